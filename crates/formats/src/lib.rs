@@ -1,0 +1,3 @@
+//! Bytes to and from songs, instruments, wavetables and samples.
+
+#![forbid(unsafe_code)]
