@@ -1,1 +1,16 @@
-//! Sound chip cores.
+//! Sound chip cores: register writes in, band-limited audio out.
+//!
+//! A core knows no file and no note. It takes register writes, and renders each channel on its own
+//! into [`output::Steps`] or [`output::Samples`]. Every core keeps these rules:
+//!
+//! - It is `Clone` and owns no heap memory (sample memory is a shared `Arc`), so that a seek can
+//!   copy it on the audio thread.
+//! - Its output does not depend on how time is cut into calls.
+//! - A channel at rest has level 0 and costs next to nothing.
+//! - No register value makes it panic.
+
+pub mod output;
+pub mod vector;
+
+// One module per chip family, in alphabetical order.
+pub mod sn76489;

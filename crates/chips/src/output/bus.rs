@@ -1,0 +1,164 @@
+//! Stereo outputs at the host's rate, where steps and resampled audio meet.
+
+use super::clock::TIME_BITS;
+use super::kernel::StepResponse;
+use super::{LATENCY, MAX_SPAN};
+use crate::vector::InstructionSet;
+
+const LANES: usize = 8;
+const TAPS: usize = 2 * LATENCY;
+/// An edge is added at an aligned position, with its taps shifted to suit: overlapping unaligned
+/// stores would stall the next edge's loads.
+const ALIGNED_TAPS: usize = TAPS + LANES;
+const PHASE_BITS: u32 = 6;
+const PHASES: usize = 1 << PHASE_BITS;
+const EDGE_BUFFER: usize = MAX_SPAN + 2 * ALIGNED_TAPS;
+
+/// Edges are summed as integers, whose order of addition cannot change the result.
+const EDGE_FULL_SCALE: f32 = (1 << 24) as f32;
+const LARGEST_EDGE: f32 = 64.0;
+
+/// The corner of the DC filter in radians a second (13.7 Hz), as in Furnace.
+const DC_CORNER: f64 = 44100.0 / 512.0;
+/// Below this (-140 dB) the DC filter's tail ends, so that silence is exact and never denormal.
+const SILENCE: f32 = 1e-7;
+
+type EdgeTaps = [f32; ALIGNED_TAPS + LANES];
+
+#[derive(Clone)]
+struct Side {
+    edges: [i32; EDGE_BUFFER],
+    resampled: [f32; MAX_SPAN],
+    last_resampled: f32,
+    level: f32,
+}
+
+#[derive(Clone)]
+struct Bus {
+    sides: [Side; 2],
+    /// Frames until the buffers hold nothing.
+    pending: usize,
+}
+
+impl Bus {
+    const SILENT_SIDE: Side =
+        Side { edges: [0; EDGE_BUFFER], resampled: [0.0; MAX_SPAN], last_resampled: 0.0, level: 0.0 };
+    const SILENT: Self = Self { sides: [Self::SILENT_SIDE; 2], pending: 0 };
+
+    fn is_silent(&self) -> bool {
+        self.pending == 0 && self.sides.iter().all(|side| side.level == 0.0)
+    }
+}
+
+/// A set of stereo outputs that any number of [`Port`](super::Port)s write to.
+pub struct Buses {
+    buses: Vec<Bus>,
+    /// For each phase, the taps and their slope towards the next phase.
+    edge_shapes: Box<[[EdgeTaps; 2]; PHASES]>,
+    pub(super) response: StepResponse,
+    pub(super) instruction_set: InstructionSet,
+    rate: f64,
+    leak: f32,
+}
+
+impl Buses {
+    pub fn new(count: usize, rate: f64, instruction_set: InstructionSet) -> Self {
+        let response = StepResponse::new(rate);
+        let taps = |phase: usize| -> EdgeTaps {
+            std::array::from_fn(|index| {
+                let frames = index as f64 - (LANES - 1) as f64 - phase as f64 / PHASES as f64;
+                (response.at(frames) - response.at(frames - 1.0)) as f32 * EDGE_FULL_SCALE
+            })
+        };
+        let edge_shapes = Box::new(std::array::from_fn(|phase| {
+            let (this, next) = (taps(phase), taps(phase + 1));
+            [this, std::array::from_fn(|index| next[index] - this[index])]
+        }));
+        let leak = (1.0 - DC_CORNER / rate) as f32;
+        Self { buses: vec![Bus::SILENT; count.max(1)], edge_shapes, response, instruction_set, rate, leak }
+    }
+
+    pub fn count(&self) -> usize {
+        self.buses.len()
+    }
+
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// True when nothing that was written can still be heard.
+    pub fn is_silent(&self) -> bool {
+        self.buses.iter().all(Bus::is_silent)
+    }
+
+    /// Forgets everything that was written.
+    pub fn clear(&mut self) {
+        self.buses.iter_mut().filter(|bus| !bus.is_silent()).for_each(|bus| *bus = Bus::SILENT);
+    }
+
+    /// Adds a change of level, in full-scale units, at a time within the span.
+    pub(super) fn add_edge(&mut self, bus: usize, time: u64, change: [f32; 2]) {
+        let Some(bus) = self.buses.get_mut(bus) else { return };
+        let first_frame = ((time >> TIME_BITS) as usize).min(MAX_SPAN - 1) + 1;
+        let (aligned, shift) = (first_frame / LANES * LANES, first_frame % LANES);
+        let [taps, slopes] = &self.edge_shapes[(time >> (TIME_BITS - PHASE_BITS)) as usize % PHASES];
+        let between = f32::from((time >> (TIME_BITS - PHASE_BITS - 16)) as u16) / 65536.0;
+        let (taps, slopes) =
+            (&taps[LANES - shift..][..ALIGNED_TAPS], &slopes[LANES - shift..][..ALIGNED_TAPS]);
+        let change = change.map(|side| if side.abs() <= LARGEST_EDGE { side } else { 0.0 });
+        bus.pending = bus.pending.max(first_frame + TAPS);
+        self.instruction_set.run(
+            #[inline(always)]
+            || {
+                let shape: [f32; ALIGNED_TAPS] =
+                    std::array::from_fn(|index| taps[index] + slopes[index] * between);
+                for (side, change) in bus.sides.iter_mut().zip(change) {
+                    for (sum, tap) in side.edges[aligned..][..ALIGNED_TAPS].iter_mut().zip(shape) {
+                        // SAFETY: taps are finite and under 2^24 and `change` is at most 2^6, so the
+                        // product fits. The checked cast does not vectorise.
+                        *sum = sum.wrapping_add(unsafe { (tap * change).to_int_unchecked() });
+                    }
+                }
+            },
+        );
+    }
+
+    /// Where resamplers add the span's frames.
+    pub(super) fn resampled(&mut self, bus: usize, frames: usize) -> [&mut [f32]; 2] {
+        let bus = &mut self.buses[bus];
+        bus.pending = bus.pending.max(frames + 1);
+        bus.sides.each_mut().map(|side| &mut side.resampled[..frames])
+    }
+
+    /// Ends the span for one bus and adds its frames to `left` and `right`, which have the span's
+    /// length. Every bus is read once a span.
+    pub fn read(&mut self, bus: usize, left: &mut [f32], right: &mut [f32]) {
+        let Some(bus) = self.buses.get_mut(bus).filter(|bus| !bus.is_silent()) else { return };
+        let frames = left.len().min(right.len()).min(MAX_SPAN);
+        let leak = self.leak;
+        let [left_side, right_side] = &mut bus.sides;
+        let mut levels = [left_side.level, right_side.level];
+        let mut previous = [left_side.last_resampled, right_side.last_resampled];
+        for frame in 0..frames {
+            for (index, side) in [&*left_side, &*right_side].into_iter().enumerate() {
+                let change =
+                    side.edges[frame] as f32 / EDGE_FULL_SCALE + (side.resampled[frame] - previous[index]);
+                previous[index] = side.resampled[frame];
+                levels[index] = levels[index] * leak + change;
+                if change == 0.0 && levels[index].abs() < SILENCE {
+                    levels[index] = 0.0;
+                }
+            }
+            left[frame] += levels[0];
+            right[frame] += levels[1];
+        }
+        let used = bus.pending.max(frames);
+        for (index, side) in bus.sides.iter_mut().enumerate() {
+            (side.level, side.last_resampled) = (levels[index], previous[index]);
+            side.edges.copy_within(frames..used, 0);
+            side.edges[used - frames..used].fill(0);
+            side.resampled[..frames].fill(0.0);
+        }
+        bus.pending = used - frames;
+    }
+}

@@ -1,0 +1,40 @@
+//! Exact placement of a chip's ticks among output frames.
+
+/// Times are in output frames with this many fraction bits. Integers keep them independent of how
+/// time is cut into spans.
+pub(super) const TIME_BITS: u32 = 40;
+pub(super) const ONE_FRAME: u64 = 1 << TIME_BITS;
+
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    /// The length of a tick.
+    pub period: u64,
+    /// When the span's first tick falls, from the start of the span.
+    pub first_tick: u64,
+    /// How many ticks fall in the span.
+    pub ticks: usize,
+}
+
+impl Clock {
+    pub fn new(rate: f64, output_rate: f64) -> Self {
+        Self {
+            period: ((output_rate / rate * ONE_FRAME as f64).round() as u64).max(1),
+            first_tick: 0,
+            ticks: 0,
+        }
+    }
+
+    pub fn begin(&mut self, frames: usize) {
+        self.ticks =
+            (frames as u64 * ONE_FRAME).saturating_sub(self.first_tick).div_ceil(self.period) as usize;
+    }
+
+    pub fn finish(&mut self, frames: usize) {
+        self.first_tick = self.time_of(self.ticks) - frames as u64 * ONE_FRAME;
+        self.ticks = 0;
+    }
+
+    pub fn time_of(&self, tick: usize) -> u64 {
+        self.first_tick + tick as u64 * self.period
+    }
+}

@@ -1,0 +1,34 @@
+//! From a chip's own rate to the host's.
+//!
+//! ```text
+//! core -> Steps   -> band-limited steps --\
+//!                                          Bus (DC filter) -> host
+//! core -> Samples -> polyphase resampler -/
+//! ```
+//!
+//! Levels are in 16-bit units: 32768 is full scale. Both paths treat the chip as a DAC that holds
+//! each level until the next, and both are delayed by [`LATENCY`].
+
+mod bus;
+mod clock;
+mod kernel;
+mod port;
+mod recording;
+mod resampler;
+mod watch;
+mod writers;
+
+pub use bus::Buses;
+pub use port::{Output, Port, Route, Stream};
+pub use recording::Recording;
+pub use watch::SCOPE_LENGTH;
+pub use writers::{SHARED, Samples, Steps};
+
+/// Frames from a change of level to the middle of its band-limited edge.
+pub const LATENCY: usize = 16;
+
+/// The most frames that one span may cover.
+pub const MAX_SPAN: usize = 256;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,240 @@
+//! The SN76489 and its relatives: three square waves and a noise generator.
+//!
+//! ```text
+//! 1 cc 0 dddd   latch channel c's period and set its low bits (noise: white, rate rate)
+//! 1 cc 1 dddd   latch and set channel c's attenuation, 2 dB a step; 15 is off
+//! 0 - dddddd    the latched period's high bits
+//! ```
+
+use crate::output::Steps;
+
+pub const CHANNELS: usize = 4;
+const NOISE: usize = 3;
+const WHITE_NOISE: u8 = 0b100;
+const RATE_FROM_THIRD_TONE: u8 = 0b011;
+/// A quarter of full scale, falling by 2 dB a step.
+const LEVELS: [i32; 16] =
+    [8191, 6506, 5168, 4105, 3260, 2590, 2057, 1634, 1298, 1031, 819, 650, 516, 410, 326, 0];
+/// A tone above this is played as its mean level, which is all that can be heard of it.
+const ULTRASONIC_HERTZ: f64 = 48_000.0;
+
+/// What differs between the chips of the family.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Model {
+    /// The bit of the noise register that feedback enters.
+    feedback_bit: u32,
+    noise_seed: u32,
+    /// Periodic noise uses only the first.
+    noise_taps: [u32; 2],
+    inverted: bool,
+    /// NCR's clones invert the second tap, and restart the noise only when its kind changes.
+    ncr_noise: bool,
+    /// On TI's own chips a period of 0 counts as 1024; on Sega's as 1.
+    zero_period: u16,
+}
+
+impl Model {
+    pub const SN76489: Self = Self::new(0x4000, [0x01, 0x02], true);
+    /// An SN76489 whose periodic noise starts from a pattern that sounds like the Atari TIA's.
+    pub const SN76489_SHORT_NOISE: Self = Self { noise_seed: 0x0f35, ..Self::SN76489 };
+    pub const SN76489A: Self = Self::new(0x10000, [0x04, 0x08], false);
+    pub const SEGA: Self = Self { zero_period: 1, ..Self::new(0x8000, [0x01, 0x08], true) };
+    pub const NCR8496: Self = Self { ncr_noise: true, ..Self::new(0x8000, [0x02, 0x20], true) };
+    pub const TANDY_PSSJ: Self = Self { inverted: false, ..Self::NCR8496 };
+
+    const fn new(feedback_bit: u32, noise_taps: [u32; 2], inverted: bool) -> Self {
+        Self {
+            feedback_bit,
+            noise_seed: feedback_bit,
+            noise_taps,
+            inverted,
+            ncr_noise: false,
+            zero_period: 1024,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Channel {
+    period: u16,
+    attenuation: u8,
+    /// Ticks until the counter next runs out.
+    countdown: usize,
+    high: bool,
+}
+
+#[derive(Clone)]
+pub struct Sn76489 {
+    model: Model,
+    channels: [Channel; CHANNELS],
+    latched: u8,
+    noise_control: u8,
+    noise_register: u32,
+    /// The Game Gear's switches: left in the high nibble.
+    stereo: u8,
+    longest_ultrasonic_period: usize,
+}
+
+impl Sn76489 {
+    /// `rate` is the rate of the tone counters: the clock over 16 on most models.
+    pub fn new(model: Model, rate: f64) -> Self {
+        Self {
+            model,
+            channels: [Channel { period: 0, attenuation: 15, countdown: 0, high: false }; CHANNELS],
+            latched: 0,
+            noise_control: 0,
+            noise_register: model.noise_seed,
+            stereo: 0xff,
+            longest_ultrasonic_period: (rate / (2.0 * ULTRASONIC_HERTZ)) as usize,
+        }
+    }
+
+    pub fn write(&mut self, byte: u8) {
+        let latches = byte & 0x80 != 0;
+        if latches {
+            self.latched = byte >> 4 & 7;
+        }
+        let index = usize::from(self.latched >> 1);
+        let channel = &mut self.channels[index];
+        if self.latched & 1 != 0 {
+            channel.attenuation = byte & 15;
+        } else if index == NOISE {
+            if !self.model.ncr_noise || (byte ^ self.noise_control) & WHITE_NOISE != 0 {
+                self.noise_register = self.model.noise_seed;
+            }
+            self.noise_control = byte & 7;
+        } else if latches {
+            channel.period = channel.period & 0x3f0 | u16::from(byte & 15);
+        } else {
+            channel.period = channel.period & 15 | u16::from(byte & 0x3f) << 4;
+        }
+    }
+
+    pub fn write_stereo(&mut self, switches: u8) {
+        self.stereo = switches;
+    }
+
+    pub fn render(&mut self, output: &mut Steps) {
+        if !output.is_empty() {
+            (0..NOISE).for_each(|index| self.render_tone(index, output));
+            self.render_noise(output);
+        }
+    }
+
+    fn tone_period(&self, index: usize) -> usize {
+        match self.channels[index].period {
+            0 => self.model.zero_period.into(),
+            period => period.into(),
+        }
+    }
+
+    /// Left and right while the channel is high.
+    fn high_level(&self, index: usize) -> [i32; 2] {
+        let level = LEVELS[usize::from(self.channels[index].attenuation)];
+        let level = if self.model.inverted { -level } else { level };
+        [0x10, 0x01].map(|switch: u8| if self.stereo & switch << index != 0 { level } else { 0 })
+    }
+
+    fn render_tone(&mut self, index: usize, output: &mut Steps) {
+        let (period, [left, right]) = (self.tone_period(index), self.high_level(index));
+        let channel = &mut self.channels[index];
+        if period <= self.longest_ultrasonic_period || [left, right] == [0; 2] {
+            output.set(index, 0, left / 2, right / 2);
+            let edges = output.len().saturating_sub(channel.countdown).div_ceil(period);
+            channel.high ^= edges % 2 == 1;
+            channel.countdown += edges * period;
+        } else {
+            let mut tick = 0;
+            while tick < output.len() {
+                if tick == channel.countdown {
+                    channel.high = !channel.high;
+                    channel.countdown += period;
+                }
+                let on = i32::from(channel.high);
+                output.set(index, tick, left * on, right * on);
+                tick = channel.countdown;
+            }
+        }
+        channel.countdown -= output.len();
+    }
+
+    fn render_noise(&mut self, output: &mut Steps) {
+        let period = match self.noise_control & 3 {
+            RATE_FROM_THIRD_TONE => 2 * self.tone_period(2),
+            rate => 32 << rate,
+        };
+        let [left, right] = self.high_level(NOISE);
+        let (model, white) = (self.model, self.noise_control & WHITE_NOISE != 0);
+        let (channel, register) = (&mut self.channels[NOISE], &mut self.noise_register);
+        // Nobody can tell where a silent noise generator is in its sequence, so it rests.
+        if [left, right] == [0; 2] {
+            return output.set(NOISE, 0, 0, 0);
+        }
+        let mut tick = 0;
+        while tick < output.len() {
+            let was_high = channel.high;
+            if tick == channel.countdown {
+                let [first, second] = model.noise_taps.map(|tap| *register & tap != 0);
+                let feedback = first != (white && second != model.ncr_noise);
+                *register = *register >> 1 | if feedback { model.feedback_bit } else { 0 };
+                channel.high = *register & 1 != 0;
+                channel.countdown += period;
+            }
+            if tick == 0 || channel.high != was_high {
+                let on = i32::from(channel.high);
+                output.set(NOISE, tick, left * on, right * on);
+            }
+            tick = channel.countdown;
+        }
+        channel.countdown -= output.len();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::output::Recording;
+
+    fn chip(model: Model, bytes: &[u8]) -> Sn76489 {
+        let mut chip = Sn76489::new(model, 223_721.0);
+        bytes.iter().for_each(|&byte| chip.write(byte));
+        chip
+    }
+
+    fn rising_edges(mut chip: Sn76489, channel: usize, ticks: usize) -> Vec<usize> {
+        let levels = Recording::of_steps(CHANNELS, ticks, |output| chip.render(output)).left(channel);
+        (1..ticks).filter(|&tick| levels[tick - 1] == 0 && levels[tick] != 0).collect()
+    }
+
+    #[test]
+    fn a_tone_flips_once_a_period() {
+        assert_eq!(rising_edges(chip(Model::SEGA, &[0x84, 0x06, 0x90]), 0, 700), [200, 400, 600]);
+    }
+
+    #[test]
+    fn period_zero_is_the_longest_on_ti_chips_and_the_shortest_on_segas() {
+        assert_eq!(rising_edges(chip(Model::SN76489, &[0x90]), 0, 5000), [2048, 4096]);
+        let mut sega = chip(Model::SEGA, &[0x90]);
+        assert_eq!(Recording::of_steps(CHANNELS, 3, |output| sega.render(output)).left(0), [-4095; 3]);
+    }
+
+    #[test]
+    fn periodic_noise_repeats_after_the_length_of_the_register() {
+        for (model, length) in [(Model::SEGA, 16), (Model::SN76489, 15)] {
+            let edges = rising_edges(chip(model, &[0xe0, 0xf0]), NOISE, 2000);
+            assert_eq!(edges[1] - edges[0], 32 * length);
+        }
+    }
+
+    #[test]
+    fn output_does_not_depend_on_how_time_is_cut() {
+        let mut whole = chip(Model::SEGA, &[0x87, 0x01, 0x92, 0xc3, 0x00, 0xe7, 0xf1]);
+        let mut cut = whole.clone();
+        let in_pieces = Recording::of_steps(CHANNELS, 999, |output| {
+            while !output.is_empty() {
+                cut.render(&mut output.take(7));
+            }
+        });
+        assert_eq!(in_pieces, Recording::of_steps(CHANNELS, 999, |output| whole.render(output)));
+    }
+}
