@@ -11,6 +11,7 @@
 
 mod bus;
 mod clock;
+mod connection;
 mod kernel;
 mod port;
 mod recording;
@@ -19,7 +20,8 @@ mod watch;
 mod writers;
 
 pub use bus::Buses;
-pub use port::{Output, Port, Route, Stream};
+pub use connection::Output;
+pub use port::{Port, Route, Stream};
 pub use recording::Recording;
 pub use watch::SCOPE_LENGTH;
 pub use writers::{SHARED, Samples, Steps};

@@ -2,11 +2,10 @@
 
 use super::MAX_SPAN;
 use super::bus::Buses;
-use super::clock::{Clock, TIME_BITS};
+use super::clock::Clock;
+use super::connection::{Connection, Output};
 use super::resampler::Resampler;
-use super::watch::{SCOPE_LENGTH, SCOPE_STRIDE, Watch};
-use super::writers::{Samples, Sink, Steps};
-use crate::vector::InstructionSet;
+use super::watch::{SCOPE_LENGTH, Watch};
 
 const FULL_SCALE: f32 = 32768.0;
 
@@ -15,6 +14,17 @@ const FULL_SCALE: f32 = 32768.0;
 pub enum Stream {
     Steps(f64),
     Samples(f64),
+}
+
+impl Stream {
+    /// The bounds lie outside every real clock, and cap the time and memory that an absurd one takes.
+    pub(super) fn rate(self) -> f64 {
+        let (rate, highest) = match self {
+            Self::Steps(rate) => (rate, 64e6),
+            Self::Samples(rate) => (rate, 4e6),
+        };
+        rate.max(500.0).min(highest)
+    }
 }
 
 /// Where a channel goes and how loud.
@@ -31,21 +41,21 @@ impl Route {
     pub const DIRECT: Self = Self { bus: 0, matrix: [[1.0, 0.0], [0.0, 1.0]], gain: 1.0 };
 
     /// From 16-bit units to full scale.
-    fn apply(&self, [left, right]: [f32; 2]) -> [f32; 2] {
+    pub(super) fn apply(&self, [left, right]: [f32; 2]) -> [f32; 2] {
         [0, 1].map(|to| (left * self.matrix[0][to] + right * self.matrix[1][to]) / FULL_SCALE)
     }
 }
 
 #[derive(Clone)]
-struct Lane {
-    route: Route,
-    step_level: [i32; 2],
-    watch: Option<Box<Watch>>,
+pub(super) struct Lane {
+    pub route: Route,
+    pub step_level: [i32; 2],
+    pub watch: Option<Box<Watch>>,
 }
 
-struct Path {
-    clock: Clock,
-    resampler: Option<Resampler>,
+pub(super) struct Path {
+    pub clock: Clock,
+    pub resampler: Option<Resampler>,
 }
 
 /// Carries the channels of a stack of equal chips to the buses. The stack shares its resamplers.
@@ -64,15 +74,11 @@ pub struct Port {
 
 impl Port {
     pub fn new(streams: &[Stream], chips: usize, channels: usize, buses: &Buses) -> Self {
-        // The bounds lie outside every real clock, and cap the time and memory an absurd one takes.
-        let clock = |rate: f64, highest: f64| {
-            Clock::new(if rate.is_nan() { 1e6 } else { rate.clamp(500.0, highest) }, buses.rate())
-        };
-        let path = |stream: &Stream| match *stream {
-            Stream::Steps(rate) => Path { clock: clock(rate, 64e6), resampler: None },
-            Stream::Samples(rate) => {
-                let clock = clock(rate, 4e6);
-                Path { resampler: Some(Resampler::new(&clock, buses)), clock }
+        let path = |stream: &Stream| {
+            let clock = Clock::new(stream.rate(), buses.rate());
+            Path {
+                resampler: matches!(stream, Stream::Samples(_)).then(|| Resampler::new(&clock, buses)),
+                clock,
             }
         };
         let lanes =
@@ -142,7 +148,14 @@ impl Port {
     pub fn output<'a>(&'a mut self, chip: usize, buses: &'a mut Buses) -> Output<'a> {
         let lanes = self.lanes.chunks_mut(self.channels + 1).nth(chip).unwrap_or_default();
         let (start_frame, scopes_on) = (self.elapsed_frames, self.scopes_on);
-        Output { paths: &mut self.paths, stream: 0, lanes, buses, start_frame, scopes_on }
+        Output::connected(Connection {
+            paths: &mut self.paths,
+            stream: 0,
+            lanes,
+            buses,
+            start_frame,
+            scopes_on,
+        })
     }
 
     pub fn finish(&mut self, buses: &mut Buses) {
@@ -153,105 +166,5 @@ impl Port {
             path.clock.finish(self.span);
         }
         self.elapsed_frames += self.span as u64;
-    }
-}
-
-/// One chip's streams for one span.
-pub struct Output<'a> {
-    paths: &'a mut [Path],
-    stream: usize,
-    lanes: &'a mut [Lane],
-    buses: &'a mut Buses,
-    start_frame: u64,
-    scopes_on: bool,
-}
-
-impl Output<'_> {
-    /// The whole span of the stream with this index, which is a [`Stream::Steps`].
-    pub fn steps(&mut self, stream: usize) -> Steps<'_> {
-        let ticks = self.select(stream);
-        Steps::new(self, ticks)
-    }
-
-    /// The whole span of the stream with this index, which is a [`Stream::Samples`].
-    pub fn samples(&mut self, stream: usize) -> Samples<'_> {
-        let ticks = self.select(stream);
-        Samples::new(self, ticks)
-    }
-
-    fn select(&mut self, stream: usize) -> usize {
-        self.stream = stream;
-        self.paths.get(stream).map_or(0, |path| path.clock.ticks)
-    }
-
-    fn lane_index(&self, channel: usize) -> usize {
-        channel.min(self.lanes.len().saturating_sub(1))
-    }
-}
-
-impl Sink for Output<'_> {
-    fn set(&mut self, channel: usize, tick: usize, level: [i32; 2]) {
-        let index = self.lane_index(channel);
-        let Some(lane) = self.lanes.get_mut(index).filter(|lane| lane.step_level != level) else { return };
-        let Some(path) = self.paths.get(self.stream) else { return };
-        let time = path.clock.time_of(tick);
-        let before = std::mem::replace(&mut lane.step_level, level);
-        let change = lane.route.apply([0, 1].map(|side| level[side].wrapping_sub(before[side]) as f32));
-        if change != [0.0; 2] {
-            self.buses.add_edge(lane.route.bus, time, change);
-        }
-        if let Some(watch) = &mut lane.watch {
-            let [before, level] = [before, level].map(|[left, right]| left.midpoint(right));
-            watch.widen(before.min(level), before.max(level));
-            if self.scopes_on {
-                watch.set(self.start_frame + (time >> TIME_BITS), level);
-            }
-        }
-    }
-
-    fn add(&mut self, channel: usize, tick: usize, levels: &[i32], volume: [f32; 2]) {
-        let index = self.lane_index(channel);
-        let (Some(lane), Some(path)) = (self.lanes.get_mut(index), self.paths.get_mut(self.stream)) else {
-            return;
-        };
-        let [left_gain, right_gain] = lane.route.apply(volume);
-        let input = path.resampler.as_mut().filter(|_| left_gain != 0.0 || right_gain != 0.0);
-        let input = input.and_then(|resampler| resampler.input(lane.route.bus, tick, levels.len()));
-        let watched = lane.watch.is_some();
-        let range = self.buses.instruction_set.run(
-            #[inline(always)]
-            || {
-                if let Some([left, right]) = input {
-                    for ((left, right), &level) in left.iter_mut().zip(right).zip(levels) {
-                        *left += level as f32 * left_gain;
-                        *right += level as f32 * right_gain;
-                    }
-                }
-                let levels = if watched { levels } else { &[] };
-                levels
-                    .iter()
-                    .fold((i32::MAX, i32::MIN), |(low, high), &level| (low.min(level), high.max(level)))
-            },
-        );
-        let Some(watch) = lane.watch.as_mut().filter(|_| !levels.is_empty()) else { return };
-        let scale = |level: i32| (level as f32 * volume[0].abs().max(volume[1].abs())) as i32;
-        watch.widen(scale(range.0), scale(range.1));
-        if self.scopes_on {
-            let frame_of =
-                |offset: usize| self.start_frame + (path.clock.time_of(tick + offset) >> TIME_BITS);
-            let stride = ((SCOPE_STRIDE << TIME_BITS) / path.clock.period).max(1) as usize;
-            watch.hold_until(frame_of(0));
-            for (offset, &level) in levels.iter().enumerate().step_by(stride) {
-                watch.draw(frame_of((offset + stride).min(levels.len())), scale(level));
-            }
-        }
-    }
-
-    fn gain(&self, channel: usize) -> f32 {
-        self.lanes.get(self.lane_index(channel)).map_or(0.0, |lane| lane.route.gain)
-    }
-
-    fn instruction_set(&self) -> InstructionSet {
-        self.buses.instruction_set
     }
 }

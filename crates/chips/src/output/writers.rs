@@ -19,16 +19,18 @@ macro_rules! writer {
         $(#[$documentation])*
         pub struct $name<'a> {
             sink: &'a mut dyn Sink,
+            /// The output channel of each of the core's channels; empty when they are the same.
+            channels: &'a [usize],
             start: usize,
             length: usize,
         }
 
         impl<'a> $name<'a> {
             pub(super) fn new(sink: &'a mut dyn Sink, length: usize) -> Self {
-                Self { sink, start: 0, length }
+                Self { sink, channels: &[], start: 0, length }
             }
 
-            /// How many of the chip's ticks are to be rendered. It can be 0.
+            /// How many of the chip's ticks are to be rendered. It can be 0, or a whole second's worth.
             #[inline]
             pub fn len(&self) -> usize {
                 self.length
@@ -46,14 +48,25 @@ macro_rules! writer {
                 let (start, length) = (self.start, ticks.min(self.length));
                 self.start += length;
                 self.length -= length;
-                $name { sink: &mut *self.sink, start, length }
+                $name { sink: &mut *self.sink, channels: self.channels, start, length }
+            }
+
+            /// Sends the core's channel `n` to `channels[n]`, for a core that is only part of a chip
+            /// or numbers its channels unlike the song. For steps, no two may share a channel.
+            pub fn mapped(self, channels: &'a [usize]) -> Self {
+                Self { channels, ..self }
+            }
+
+            #[inline]
+            fn destination(&self, channel: usize) -> usize {
+                self.channels.get(channel).copied().unwrap_or(channel)
             }
 
             /// The user's level for a channel: 1 normally, 0 when muted. It is applied to the
             /// channel's own output already; a core needs it only to feed a [`SHARED`] stage or a
             /// non-linear mixer.
             pub fn gain(&self, channel: usize) -> f32 {
-                self.sink.gain(channel)
+                self.sink.gain(self.destination(channel))
             }
 
             pub fn instruction_set(&self) -> InstructionSet {
@@ -82,7 +95,7 @@ impl Steps<'_> {
     #[inline]
     pub fn set(&mut self, channel: usize, tick: usize, left: i32, right: i32) {
         if tick < self.length {
-            self.sink.set(channel, self.start + tick, [left, right]);
+            self.sink.set(self.destination(channel), self.start + tick, [left, right]);
         }
     }
 }
@@ -91,7 +104,12 @@ impl Samples<'_> {
     /// Adds a channel's levels for the writer's ticks, scaled by a left and a right volume.
     #[inline]
     pub fn add(&mut self, channel: usize, levels: &[i32], left: f32, right: f32) {
-        self.sink.add(channel, self.start, &levels[..levels.len().min(self.length)], [left, right]);
+        self.sink.add(
+            self.destination(channel),
+            self.start,
+            &levels[..levels.len().min(self.length)],
+            [left, right],
+        );
     }
 
     /// Adds a channel whose two sides differ by more than their volume.
