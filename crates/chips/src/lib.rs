@@ -13,4 +13,5 @@ pub mod output;
 pub mod vector;
 
 // One module per chip family, in alphabetical order.
+pub mod fm;
 pub mod sn76489;

@@ -1,0 +1,34 @@
+//! An operator's output stage: phase and attenuation in, level out.
+//!
+//! A phase has 10 bits to the cycle; higher bits are ignored. An attenuation is from 0 to 1023, 64
+//! to the halving. A magnitude has 13 bits.
+
+use super::lanes::Lanes;
+use super::tables::{AttenuatedWave, POWER};
+
+/// An attenuation from which every wave gives 0.
+pub const SILENT: i32 = 13 * 64;
+
+/// The place in the first quarter of a wave whose second quarter mirrors it.
+#[inline(always)]
+pub fn quarter<L: Lanes>(phase: L) -> L {
+    (phase ^ phase.has_bit(8)) & L::splat(0xff)
+}
+
+/// The magnitude at a place in a quarter wave.
+#[inline(always)]
+pub fn magnitude<L: Lanes>(wave: &AttenuatedWave, quarter: L, attenuation: L) -> L {
+    (attenuation << 8 | quarter).look_up(wave).shift_right(attenuation >> 6)
+}
+
+/// The magnitude of any logarithm in 4.8 fixed point, for waves that are not sines.
+#[inline(always)]
+pub fn power<L: Lanes>(logarithm: L) -> L {
+    logarithm.look_up(&POWER).shift_right(logarithm >> 8)
+}
+
+/// Negates the lanes of a mask.
+#[inline(always)]
+pub fn signed<L: Lanes>(magnitude: L, negative: L) -> L {
+    (magnitude ^ negative) - negative
+}
