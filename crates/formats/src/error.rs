@@ -1,0 +1,15 @@
+/// Why a file could not be read or written. The message gives the cause; the caller adds the
+/// file's name.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The file is cut off or contradicts its format.
+    #[error("the file is damaged: {0}")]
+    Malformed(String),
+    /// The file may be sound, but is of a kind that is not supported.
+    #[error("not supported: {0}")]
+    Unsupported(String),
+    /// The file is, or would decode to, more than the limits allow.
+    #[error("too large: {0}")]
+    OverLimit(String),
+}

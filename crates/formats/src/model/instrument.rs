@@ -1,0 +1,96 @@
+use super::*;
+
+/// An instrument has every chip's part, whatever its kind, because a song may play it on any chip.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Instrument {
+    pub name: String,
+    pub kind: InstrumentKind,
+    pub fm: Fm,
+    pub macros: Macros,
+    pub game_boy: GameBoy,
+    pub game_boy_sequence: Vec<GameBoyStep>,
+    pub c64: C64,
+    pub sample: SampleMap,
+    pub x1_010: X1010,
+    pub namco163: Namco163,
+    pub fds: Fds,
+    pub multipcm: MultiPcm,
+    pub wave_synth: WaveSynth,
+    pub sound_unit: SoundUnit,
+    pub es5506: Es5506,
+    pub snes: Snes,
+    pub esfm: Esfm,
+    pub powernoise: PowerNoise,
+    pub sid2: Sid2,
+    pub sid3: Sid3,
+    pub klattsch: Klattsch,
+}
+
+impl Instrument {
+    /// What a channel of this kind plays while it has no instrument. It allocates nothing.
+    pub fn fallback(kind: InstrumentKind) -> Self {
+        // Attack, decay, sustain level, release, total level and multiplier.
+        fn shape(fm: &mut Fm, shapes: &[[u8; 6]]) {
+            for (operator, &shape) in fm.operators.iter_mut().zip(shapes) {
+                [
+                    operator.attack_rate,
+                    operator.decay_rate,
+                    operator.sustain_level,
+                    operator.release_rate,
+                    operator.total_level,
+                    operator.multiplier,
+                ] = shape;
+            }
+        }
+
+        let mut instrument = Self::default();
+        let fm = &mut instrument.fm;
+        match kind {
+            InstrumentKind::Opll => {
+                instrument.kind = kind;
+                shape(fm, &[[15, 5, 3, 3, 40, 5], [15, 1, 11, 6, 0, 1]]);
+                (fm.feedback, fm.frequency_sensitivity) = (7, 1);
+                fm.operators[0].vibrato = 1;
+                (fm.operators[0].ssg_envelope, fm.operators[1].ssg_envelope) = (8, 8);
+            }
+            InstrumentKind::Opl | InstrumentKind::OplDrums => {
+                instrument.kind = kind;
+                fm.feedback = 7;
+                (fm.kick_frequency, fm.snare_hat_frequency, fm.tom_top_frequency) = (1600, 1696, 896);
+                if kind == InstrumentKind::Opl {
+                    shape(fm, &[[31, 2, 15, 7, 22, 3], [31, 3, 11, 12, 0, 1]]);
+                    fm.operators[0].key_scale_level = 1;
+                } else {
+                    shape(
+                        fm,
+                        &[
+                            [13, 8, 4, 8, 0, 1],
+                            [15, 8, 5, 9, 0, 5],
+                            [10, 10, 5, 5, 0, 1],
+                            [12, 8, 10, 7, 0, 2],
+                        ],
+                    );
+                    fm.operators[2].key_scale_rate = 1;
+                    fm.fixed_drums = true;
+                }
+            }
+            InstrumentKind::Esfm => {
+                shape(
+                    fm,
+                    &[
+                        [15, 3, 15, 3, 42, 5],
+                        [15, 3, 15, 4, 18, 1],
+                        [15, 2, 11, 1, 48, 1],
+                        [15, 3, 15, 9, 0, 1],
+                    ],
+                );
+                fm.operators[2].sustain = 1;
+                for (operator, detune) in instrument.esfm.operators.iter_mut().zip([2, -3, 2, -3]) {
+                    operator.detune = detune;
+                }
+            }
+            _ => {}
+        }
+        instrument
+    }
+}

@@ -1,0 +1,111 @@
+//! The parts of an instrument for the SID and the chips modelled on it.
+
+record! {
+    /// Also the base of a SID2 instrument.
+    #[derive(Copy, Eq)]
+    C64 {
+        triangle: bool = false,
+        saw: bool = true,
+        pulse: bool = false,
+        noise: bool = false,
+        attack: u8 = 0,
+        decay: u8 = 8,
+        sustain: u8 = 0,
+        release: u8 = 0,
+        duty: u16 = 2048,
+        ring_modulation: bool = false,
+        oscillator_sync: bool = false,
+        to_filter: bool = false,
+        initialize_filter: bool = false,
+        duty_is_absolute: bool = false,
+        filter_is_absolute: bool = false,
+        /// No test bit and gate-off before a new note.
+        no_test: bool = false,
+        reset_duty: bool = true,
+        resonance: u8 = 0,
+        cutoff: u16 = 0,
+        high_pass: bool = false,
+        low_pass: bool = false,
+        band_pass: bool = false,
+        channel_3_off: bool = false,
+    }
+}
+
+record! {
+    #[derive(Copy, Eq)]
+    Sid2 {
+        volume: u8 = 15,
+        mix_mode: u8 = 0,
+        noise_mode: u8 = 0,
+    }
+}
+
+record! {
+    /// Makes a SID3 filter's cutoff or resonance follow the note.
+    #[derive(Copy, Eq)]
+    KeyTracking {
+        enabled: bool = false,
+        strength: u8 = 0,
+        /// The note at which nothing changes.
+        center: u8 = 0,
+        /// Higher notes lower the value.
+        falling: bool = false,
+        /// Applied once at the note's start and not as it slides.
+        only_on_note: bool = false,
+    }
+}
+
+record! {
+    #[derive(Copy, Eq)]
+    Sid3Filter {
+        enabled: bool = false,
+        initialize: bool = false,
+        cutoff: u16 = 0,
+        resonance: u8 = 0,
+        output_volume: u8 = 0,
+        distortion: u8 = 0,
+        mode: u8 = 0,
+        /// A bit for each filter that feeds this one.
+        matrix: u8 = 0,
+        cutoff_is_absolute: bool = false,
+        cutoff_tracking: KeyTracking = KeyTracking::default(),
+        resonance_tracking: KeyTracking = KeyTracking::default(),
+    }
+}
+
+record! {
+    #[derive(Copy, Eq)]
+    Sid3 {
+        triangle: bool = false,
+        saw: bool = true,
+        pulse: bool = false,
+        noise: bool = false,
+        attack: u8 = 0,
+        decay: u8 = 64,
+        sustain: u8 = 0,
+        sustain_rate: u8 = 0,
+        release: u8 = 0,
+        duty: u16 = 32768,
+        ring_modulation: bool = false,
+        oscillator_sync: bool = false,
+        phase_modulation: bool = false,
+        phase_modulation_source: u8 = 0,
+        ring_modulation_source: u8 = 0,
+        sync_source: u8 = 0,
+        special_wave_on: bool = false,
+        special_wave: u8 = 0,
+        one_bit_noise: bool = false,
+        separate_noise_pitch: bool = false,
+        use_wavetable: bool = false,
+        duty_is_absolute: bool = true,
+        reset_duty: bool = false,
+        phase_inversion: u8 = 0,
+        feedback: u8 = 0,
+        mix_mode: u8 = 0,
+        /// By default the first is wired from the envelope to the output.
+        filters: [Sid3Filter; 4] = {
+            let unused = Sid3Filter::default();
+            [Sid3Filter { mode: 0x30, output_volume: 0xff, ..unused }, unused, unused, unused]
+        },
+    }
+}
