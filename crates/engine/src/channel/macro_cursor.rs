@@ -1,0 +1,207 @@
+//! One macro's progress through its sequence, envelope or oscillation.
+
+use ingot_formats::{Adsr, Lfo, Macro, MacroKind};
+
+/// Envelopes and oscillators keep this many fraction bits.
+const FRACTION_BITS: u32 = 8;
+const ALMOST_ONE: i64 = (1 << FRACTION_BITS) - 1;
+const LFO_PHASES: i64 = 1024;
+const TRIANGLE: i32 = 0;
+const SAW: i32 = 1;
+const PULSE: i32 = 2;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Stage {
+    #[default]
+    Attack,
+    Decay,
+    Sustain,
+    Release,
+    End,
+}
+
+/// What one tick did to a macro.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Progress {
+    Waiting,
+    Stepped,
+    /// It gave its last value.
+    SteppedLast,
+}
+
+/// The span from an envelope's bottom to its top, which may run downwards. Levels are distances
+/// from the bottom, so one piece of code serves both directions.
+struct Span {
+    bottom: i64,
+    downwards: bool,
+}
+
+impl Span {
+    fn new(bottom: i32, top: i32) -> Self {
+        Self { bottom: bottom.into(), downwards: bottom > top }
+    }
+
+    /// The far edge of a value's step.
+    fn level_of(&self, value: i32) -> i64 {
+        let distance = i64::from(value) - self.bottom;
+        (if self.downwards { -distance } else { distance }) << FRACTION_BITS | ALMOST_ONE
+    }
+
+    fn value_of(&self, level: i64) -> i32 {
+        let distance = level >> FRACTION_BITS;
+        (if self.downwards { self.bottom - distance } else { self.bottom + distance }) as i32
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct MacroCursor {
+    pub value: i32,
+    /// The next step of a sequence, or the level or phase of the other kinds.
+    position: i32,
+    wait: u16,
+    /// The step of a sequence that gave `value`.
+    pub step: u8,
+    stage: Stage,
+    begun: bool,
+    falling: bool,
+}
+
+impl MacroCursor {
+    pub fn new(source: &Macro) -> Self {
+        let mut cursor = Self::default();
+        if source.kind == MacroKind::Lfo {
+            let lfo = source.lfo();
+            let (top, phase) =
+                (Span::new(lfo.bottom, lfo.top).level_of(lfo.top), i64::from(lfo.phase) % LFO_PHASES);
+            let half = LFO_PHASES / 2;
+            cursor.falling = lfo.shape & 3 == TRIANGLE && phase >= half;
+            cursor.position = match lfo.shape & 3 {
+                TRIANGLE if cursor.falling => top * (LFO_PHASES - phase) / half,
+                TRIANGLE => top * phase / half,
+                SAW => top * phase / LFO_PHASES,
+                _ => phase << 6,
+            } as i32;
+        }
+        cursor
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.begun
+    }
+
+    /// A macro that `lingers` repeats its last value for ever.
+    pub fn tick(&mut self, source: &Macro, released: bool, lingers: bool) -> Progress {
+        if released {
+            self.release(source);
+        }
+        if self.wait > 0 {
+            self.wait -= 1;
+            return Progress::Waiting;
+        }
+        let delayed = !self.begun && source.delay > 0;
+        self.wait = if delayed { source.delay.into() } else { u16::from(source.speed).saturating_sub(1) };
+        self.begun = true;
+        let ended = match source.kind {
+            MacroKind::Sequence => self.step_sequence(source, released),
+            MacroKind::Adsr => self.step_envelope(source.adsr()),
+            MacroKind::Lfo => self.step_oscillator(source.lfo()),
+        };
+        if ended && !lingers { Progress::SteppedLast } else { Progress::Stepped }
+    }
+
+    /// Reads the current step again, after the macro was changed.
+    pub fn reread(&mut self, source: &Macro) {
+        if source.kind == MacroKind::Sequence && self.begun {
+            self.value =
+                source.values.get(usize::from(self.step)).or(source.values.last()).copied().unwrap_or(0);
+        }
+    }
+
+    fn release(&mut self, source: &Macro) {
+        match (source.kind, source.release_point.map(i32::from)) {
+            (MacroKind::Adsr, _) if matches!(self.stage, Stage::Attack | Stage::Decay | Stage::Sustain) => {
+                (self.stage, self.wait) = (Stage::Release, 0);
+            }
+            (MacroKind::Sequence, Some(point))
+                if source.instant_release && self.position < point && point < source.values.len() as i32 =>
+            {
+                (self.position, self.wait) = (point, 0);
+            }
+            _ => {}
+        }
+    }
+
+    fn step_sequence(&mut self, source: &Macro, released: bool) -> bool {
+        let length = source.values.len().min(256) as i32;
+        let within = |point: Option<u8>| point.map(i32::from).filter(|&point| point < length);
+        let (loop_point, release_point) = (within(source.loop_point), within(source.release_point));
+        let current = self.position.min(length - 1).max(0);
+        self.step = current as u8;
+        self.reread(source);
+        // A loop before the release point belongs to the held note; any other comes after release.
+        let held_loop = loop_point.filter(|&start| release_point.is_some_and(|point| start < point));
+        let final_loop = loop_point.filter(|_| held_loop.is_none());
+        self.position = if !released && release_point.is_some_and(|point| current >= point) {
+            held_loop.unwrap_or(current)
+        } else if current + 1 < length {
+            current + 1
+        } else if let Some(start) = final_loop {
+            start
+        } else {
+            return true;
+        };
+        false
+    }
+
+    fn step_envelope(&mut self, adsr: Adsr) -> bool {
+        let span = Span::new(adsr.bottom, adsr.top);
+        let ticks = |time: i32| time.clamp(0, u16::MAX.into()) as u16;
+        let (change, goal, next_stage, hold) = match self.stage {
+            Stage::Attack => {
+                (adsr.attack_rate, span.level_of(adsr.top), Stage::Decay, Some(ticks(adsr.hold_time)))
+            }
+            Stage::Decay => (
+                adsr.decay_rate,
+                span.level_of(adsr.sustain_level),
+                Stage::Sustain,
+                Some(ticks(adsr.sustain_time)),
+            ),
+            Stage::Sustain => (adsr.sustain_rate, 0, Stage::End, None),
+            Stage::Release => (adsr.release_rate, 0, Stage::End, None),
+            Stage::End => {
+                self.value = adsr.bottom;
+                return true;
+            }
+        };
+        let rising = self.stage == Stage::Attack;
+        let mut level =
+            i64::from(self.position) + if rising { i64::from(change) } else { -i64::from(change) };
+        if if rising { level >= goal } else { level <= goal } {
+            (level, self.stage, self.wait) = (goal, next_stage, hold.unwrap_or(self.wait));
+        }
+        (self.position, self.value) = (level as i32, span.value_of(level));
+        false
+    }
+
+    fn step_oscillator(&mut self, lfo: Lfo) -> bool {
+        let span = Span::new(lfo.bottom, lfo.top);
+        let (top, speed, level) = (span.level_of(lfo.top), i64::from(lfo.speed), i64::from(self.position));
+        let level = match lfo.shape & 3 {
+            TRIANGLE => {
+                self.falling = if self.falling { level - speed >= 0 } else { level + speed > top };
+                if self.falling { level - speed } else { level + speed }
+            }
+            SAW if level + speed > top => level + speed - top,
+            SAW => level + speed,
+            PULSE => (level + speed) & 0xffff,
+            _ => return false,
+        };
+        self.position = level as i32;
+        self.value = match lfo.shape & 3 {
+            PULSE if level >= 0x8000 => lfo.top,
+            PULSE => lfo.bottom,
+            _ => span.value_of(level),
+        };
+        false
+    }
+}

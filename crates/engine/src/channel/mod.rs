@@ -1,0 +1,285 @@
+//! The layer that every chip shares: notes, slides, volume, macros, wavetables and samples.
+//!
+//! A [`Channel`] takes [`Command`]s and runs its macros. What comes out is plain state and a few
+//! "changed" flags, which a driver turns into register writes.
+
+mod command;
+mod context;
+mod macro_cursor;
+mod macros;
+mod pitch;
+mod rules;
+mod sample_stream;
+mod scale;
+mod wave_synth;
+
+pub use command::{Command, Tone};
+pub use context::{Assets, Context};
+use ingot_formats::{ChannelMacro, MacroTarget};
+pub use macros::Macros;
+pub use pitch::{Arpeggio, Pitch};
+pub use rules::{Rules, VolumeLaw};
+pub use sample_stream::SampleStream;
+pub use scale::{Law, SEMITONE, Scale};
+pub use wave_synth::WaveSynth;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Channel {
+    pub rules: Rules,
+    pub pitch: Pitch,
+    pub macros: Macros,
+    pub instrument: Option<usize>,
+    /// True from a change of instrument until after the next note-on.
+    pub instrument_changed: bool,
+    /// Whether the key is down.
+    pub active: bool,
+    /// The volume that the song or the player asked for.
+    pub volume: i32,
+    /// `volume` with its macro.
+    pub output_volume: i32,
+    /// Set by the driver in `prepare_note` to have the note go through the sample map.
+    pub plays_sample: bool,
+    /// The note's sample, if the channel `plays_sample` and the sample exists.
+    pub sample: Option<usize>,
+    /// The note before the sample map.
+    sample_tone: Option<Tone>,
+    /// A sample offset that the driver has not taken yet.
+    pub sample_offset: Option<u32>,
+
+    // These four, and `pitch.changed`, are cleared after each update.
+    pub key_on: bool,
+    pub key_off: bool,
+    pub volume_changed: bool,
+    /// Whether a tick passes for this channel in this update. Voices tick at their own times, so
+    /// whatever counts ticks must look at this.
+    pub ticked: bool,
+}
+
+impl Channel {
+    pub(crate) fn new(rules: Rules, context: Context) -> Self {
+        Self {
+            rules,
+            pitch: Pitch::new(rules.scale, context),
+            macros: Macros::default(),
+            instrument: None,
+            instrument_changed: true,
+            active: false,
+            volume: rules.maximum_volume,
+            output_volume: rules.maximum_volume,
+            plays_sample: false,
+            sample: None,
+            sample_tone: None,
+            sample_offset: None,
+            key_on: false,
+            key_off: false,
+            volume_changed: false,
+            ticked: false,
+        }
+    }
+
+    /// The common handling of a command. A driver that intercepts one can call this itself.
+    pub fn apply(&mut self, command: Command, context: Context) {
+        match command {
+            Command::NoteOn(tone) => self.note_on(tone, context),
+            Command::NoteOff => {
+                self.lift_key();
+                if self.rules.note_off_stops_macros {
+                    self.stop_macros();
+                }
+            }
+            Command::Release | Command::MacroRelease => {
+                if command == Command::Release && self.rules.release_keys_off {
+                    self.lift_key();
+                }
+                self.macros.release();
+            }
+            Command::Instrument(index) => {
+                self.instrument_changed |= self.instrument.replace(index) != Some(index);
+            }
+            Command::Volume(volume) => self.set_volume(volume),
+            Command::Bend(bend) => (self.pitch.bend, self.pitch.changed) = (bend, true),
+            Command::Slide { speed, target } => self.pitch.slide(speed, target, context),
+            Command::Sliding { active, to_note } => self.set_sliding(active, to_note, context),
+            Command::Legato(tone) => self.legato(tone, context),
+            Command::SampleOffset(offset) => self.sample_offset = Some(offset),
+            Command::MaskMacro { code, masked } => {
+                effect_macro(code).into_iter().for_each(|target| self.macros.mask(target, masked));
+            }
+            Command::RestartMacro(code) => {
+                effect_macro(code)
+                    .into_iter()
+                    .for_each(|target| self.macros.restart(target, context.instruments));
+            }
+            Command::Refresh => self.refresh(context),
+            Command::Pan { .. }
+            | Command::RearPan { .. }
+            | Command::SampleBank(_)
+            | Command::NoteAhead(_) => {}
+        }
+    }
+
+    /// Where the sequencer's volume slide continues from.
+    pub(crate) fn volume_for_slide(&self) -> i32 {
+        let from_output =
+            self.rules.slides_from_output_volume && !self.macros.is_running(ChannelMacro::Volume);
+        if from_output { self.output_volume } else { self.volume }
+    }
+
+    /// Starts the current instrument's macros from their beginning.
+    pub fn start_macros(&mut self, context: Context) {
+        self.macros.start(self.instrument, context.instruments);
+        (self.pitch.macro_offset, self.pitch.arpeggio) = (0, Arpeggio::Relative(0));
+    }
+
+    pub fn stop_macros(&mut self) {
+        self.macros.start(None, &[]);
+        (self.pitch.macro_offset, self.pitch.arpeggio) = (0, Arpeggio::Relative(0));
+    }
+
+    fn lift_key(&mut self) {
+        (self.active, self.key_on, self.key_off) = (false, false, true);
+    }
+
+    fn note_on(&mut self, tone: Option<Tone>, context: Context) {
+        let mapped = self.choose_sample(tone, context);
+        self.transpose(context);
+        if let Some(tone) = mapped {
+            self.pitch.strike(tone, context);
+        }
+        (self.active, self.key_on, self.volume_changed) = (true, true, true);
+        self.start_macros(context);
+        let resets_volume =
+            self.rules.note_always_resets_volume || !context.compatibility().broken_output_volume;
+        if resets_volume && !self.macros.is_present(ChannelMacro::Volume) {
+            self.output_volume = self.volume;
+        }
+    }
+
+    /// Looks the note up in the sample map, and returns the tone to move to.
+    fn choose_sample(&mut self, tone: Option<Tone>, context: Context) -> Option<Tone> {
+        if !self.plays_sample {
+            (self.sample, self.sample_tone, self.pitch.map_shift, self.pitch.sample_ratio) =
+                (None, None, 0, 1.0);
+            return tone;
+        }
+        self.sample_tone = tone.or(self.sample_tone);
+        let settings = &context.instrument(self).sample;
+        let (sample, mapped) = match self.sample_tone? {
+            Tone::Key(key) => {
+                let entry = settings.entry(key);
+                let mapped_key = entry.note.clamp(-4096, 4096);
+                self.pitch.map_shift = mapped_key - key;
+                (entry.sample, Tone::Key(mapped_key))
+            }
+            raw => (settings.initial_sample, raw),
+        };
+        self.sample = usize::try_from(sample).ok().filter(|&index| index < context.samples().len());
+        self.pitch.sample_ratio = context.sample_ratio(self.sample);
+        Some(mapped)
+    }
+
+    /// A sample map is taken to be a drum kit, and is left as it is.
+    fn transpose(&mut self, context: Context) {
+        let is_kit = self.plays_sample && context.instrument(self).sample.use_note_map;
+        let semitones = if is_kit { 0 } else { context.transposition };
+        self.pitch.changed |= std::mem::replace(&mut self.pitch.transposition, semitones) != semitones;
+    }
+
+    fn set_volume(&mut self, volume: i32) {
+        if volume == self.volume && self.rules.skips_repeated_volume {
+            return;
+        }
+        (self.volume, self.volume_changed) = (volume, true);
+        if !self.macros.is_running(ChannelMacro::Volume) {
+            self.output_volume = volume;
+        }
+    }
+
+    /// Whether an arpeggio macro is at work on `pitch.base`.
+    fn arpeggio_moves_note(&self, context: Context) -> bool {
+        self.macros.is_present(ChannelMacro::Arpeggio) && !context.arpeggio_is_offset() && !self.pitch.raw
+    }
+
+    fn set_sliding(&mut self, active: bool, to_note: bool, context: Context) {
+        let compatibility = context.compatibility();
+        if self.active
+            && to_note
+            && self.rules.portamento_restarts_macros
+            && compatibility.reset_macro_on_portamento
+        {
+            self.start_macros(context);
+        }
+        let drops_arpeggio =
+            self.rules.slide_drops_arpeggio && !compatibility.broken_portamento_after_arpeggio;
+        if active && !self.pitch.sliding && drops_arpeggio && self.arpeggio_moves_note(context) {
+            self.pitch.base = self.pitch.base_of(Tone::Key(self.pitch.key), context);
+        }
+        self.pitch.sliding = active;
+    }
+
+    fn legato(&mut self, tone: Tone, context: Context) {
+        let keeps_arpeggio = self.rules.legato_keeps_arpeggio && self.arpeggio_moves_note(context);
+        let arpeggio = match Arpeggio::from_macro(self.macros.value(ChannelMacro::Arpeggio)) {
+            Arpeggio::Relative(semitones) if keeps_arpeggio => semitones,
+            _ => 0,
+        };
+        self.pitch
+            .move_to(if tone.is_raw() { tone } else { tone.plus(self.pitch.map_shift + arpeggio) }, context);
+        self.pitch.set_key(tone);
+    }
+
+    fn refresh(&mut self, context: Context) {
+        self.macros.refresh(context.instruments);
+        if !self.macros.is_present(ChannelMacro::Volume) {
+            self.output_volume = self.volume;
+        }
+        if !self.macros.is_present(ChannelMacro::Arpeggio) {
+            self.pitch.arpeggio = Arpeggio::Relative(0);
+        }
+        if !self.macros.is_present(ChannelMacro::Pitch) {
+            self.pitch.macro_offset = 0;
+        }
+        (self.volume_changed, self.pitch.changed) = (true, true);
+    }
+
+    /// Runs the macros, and applies those for volume, arpeggio and pitch.
+    pub(crate) fn begin_update(&mut self, ticks: bool, context: Context) {
+        self.ticked = ticks;
+        self.transpose(context);
+        self.macros.update(ticks, context.instruments, context.compatibility().volume_macro_lingers);
+        if !self.macros.any_fresh() {
+            return;
+        }
+        if let Some(level) = self.macros.fresh(ChannelMacro::Volume) {
+            let Rules { volume_law, volume_macro_range: range, maximum_volume, .. } = self.rules;
+            let volume =
+                volume_law.combine(self.volume.min(maximum_volume), level.min(range), range, context);
+            (self.output_volume, self.volume_changed) = (volume.clamp(0, maximum_volume), true);
+        }
+        if let Some(arpeggio) = self.macros.fresh(ChannelMacro::Arpeggio).map(Arpeggio::from_macro) {
+            if context.arpeggio_is_offset() {
+                self.pitch.arpeggio = arpeggio;
+            } else if !self.pitch.sliding && !self.pitch.raw {
+                self.pitch.arpeggiated_key = arpeggio.applied_to(self.pitch.key);
+                self.pitch.move_to(Tone::Key(self.pitch.arpeggiated_key), context);
+            }
+            self.pitch.changed = true;
+        }
+        if let Some(offset) = self.macros.fresh(ChannelMacro::Pitch) {
+            let (relative, limit) =
+                (self.macros.is_relative(ChannelMacro::Pitch), self.rules.pitch_macro_limit);
+            let start = if relative { self.pitch.macro_offset } else { 0 };
+            self.pitch.macro_offset = start.saturating_add(offset).clamp(-limit, limit - 1);
+            self.pitch.changed = true;
+        }
+    }
+
+    pub(crate) fn end_update(&mut self) {
+        (self.key_on, self.key_off, self.volume_changed, self.pitch.changed) = (false, false, false, false);
+    }
+}
+
+/// Effects number the operators 1, 2, 3, 4, while instruments store them as 1, 3, 2, 4.
+fn effect_macro(code: u8) -> Option<MacroTarget> {
+    MacroTarget::from_code(if (0x40..0x80).contains(&code) { code ^ 0x20 } else { code })
+}

@@ -1,0 +1,213 @@
+//! A channel's pitch: its note, slides, bend, arpeggio and pitch macro.
+
+use ingot_formats::Macro;
+
+use super::command::Tone;
+use super::context::Context;
+use super::scale::{Law, SEMITONE, Scale};
+
+const C_0: i32 = 60;
+
+/// One value of an arpeggio macro.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arpeggio {
+    Relative(i32),
+    Fixed(i32),
+}
+
+impl Arpeggio {
+    pub fn from_macro(value: i32) -> Self {
+        if (value < 0) == (value & Macro::FIXED != 0) {
+            Self::Relative(value.clamp(-4096, 4096))
+        } else {
+            Self::Fixed((value ^ Macro::FIXED).clamp(-4096, 4096) + C_0)
+        }
+    }
+
+    pub fn applied_to(self, key: i32) -> i32 {
+        match self {
+            Self::Relative(semitones) => key + semitones,
+            Self::Fixed(key) => key,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pitch {
+    /// A driver may change it for each note, in `Driver::prepare_note`.
+    pub scale: Scale,
+    /// The last key struck or reached by legato.
+    pub key: i32,
+    /// `key` with the arpeggio macro, in songs whose arpeggio moves `base`.
+    pub arpeggiated_key: i32,
+    /// The note with its slides: a linear pitch, or a register value if non-linear or raw.
+    pub base: i32,
+    pub raw: bool,
+    pub bend: i32,
+    /// The pitch macro's share, in the unit of `base`.
+    pub macro_offset: i32,
+    /// The arpeggio macro's share, in songs with [`Context::arpeggio_is_offset`].
+    pub arpeggio: Arpeggio,
+    /// The semitones by which the sample map moved the note.
+    pub map_shift: i32,
+    /// The current sample's centre rate over the engine's; 1 with no sample.
+    pub sample_ratio: f64,
+    /// Semitones by which the user has transposed the song.
+    pub(super) transposition: i32,
+    pub sliding: bool,
+    /// Whether the last slide step reached its target.
+    pub arrived: bool,
+    /// Whether anything here changed since the last update.
+    pub changed: bool,
+    /// Where a slide goes on after resting for a tick at the edge of a block.
+    paused_at: Option<i32>,
+}
+
+impl Pitch {
+    pub(super) fn new(scale: Scale, context: Context) -> Self {
+        Self {
+            scale,
+            key: 0,
+            arpeggiated_key: 0,
+            base: if context.is_linear() { C_0 * SEMITONE } else { 0 },
+            raw: false,
+            bend: 0,
+            macro_offset: 0,
+            arpeggio: Arpeggio::Relative(0),
+            map_shift: 0,
+            sample_ratio: 1.0,
+            transposition: 0,
+            sliding: false,
+            arrived: false,
+            changed: false,
+            paused_at: None,
+        }
+    }
+
+    /// The value for the frequency register, which the driver clamps.
+    pub fn value(&self, context: Context) -> i32 {
+        let scale = self.current_scale(context);
+        if self.raw {
+            return self.base.saturating_add(self.macro_offset);
+        }
+        if context.is_linear() {
+            return scale.at_position(self.position(), context.tuning());
+        }
+        let offset = ((self.bend * scale.bend_half_steps) >> 1) + self.macro_offset;
+        match scale.law {
+            Law::Period => self.base.saturating_sub(offset),
+            Law::Frequency | Law::Semitones => self.base.saturating_add(offset),
+            Law::Block { bits, .. } => {
+                let largest = (1 << bits) - 1;
+                let (number, block) = (((self.base & largest) + offset).max(0), self.base >> bits & 31);
+                if number <= largest {
+                    number | block << bits
+                } else {
+                    (number >> (7 - block).max(0)).min(largest) | block.max(7) << bits
+                }
+            }
+        }
+    }
+
+    /// With linear pitch, everything together in 128ths of a semitone.
+    pub fn position(&self) -> i32 {
+        let note = match self.arpeggio {
+            Arpeggio::Relative(semitones) => self.base.saturating_add(semitones * SEMITONE),
+            Arpeggio::Fixed(key) => key * SEMITONE,
+        };
+        note.saturating_add(self.bend + self.macro_offset + self.transposition * SEMITONE)
+            .clamp(-1 << 24, 1 << 24)
+    }
+
+    /// The key with the arpeggio macro but without slides, for noise that is chosen by note.
+    pub fn sounding_key(&self) -> i32 {
+        self.arpeggio.applied_to(self.arpeggiated_key)
+    }
+
+    fn current_scale(&self, context: Context) -> Scale {
+        let mut scale = self.scale;
+        if scale.follows_sample {
+            scale.divider *= self.sample_ratio;
+        }
+        // A played note takes the nearest step that the chip has.
+        if context.live { scale.untabled() } else { scale }
+    }
+
+    /// What `base` is for a tone.
+    pub fn base_of(&self, tone: Tone, context: Context) -> i32 {
+        match tone {
+            Tone::Raw(value) => value,
+            Tone::Key(key) if context.is_linear() => key * SEMITONE,
+            Tone::Key(key) => self.current_scale(context).at_key(key + self.transposition, context.tuning()),
+        }
+    }
+
+    /// Moves to a tone at once.
+    pub fn move_to(&mut self, tone: Tone, context: Context) {
+        self.base = self.base_of(tone, context);
+        self.raw = tone.is_raw();
+        self.changed = true;
+    }
+
+    pub(super) fn strike(&mut self, tone: Tone, context: Context) {
+        self.move_to(tone, context);
+        self.set_key(tone);
+        self.paused_at = None;
+    }
+
+    pub(super) fn set_key(&mut self, tone: Tone) {
+        let (Tone::Key(key) | Tone::Raw(key)) = tone;
+        self.key = key.clamp(-4096, 4096);
+        self.arpeggiated_key = self.key;
+    }
+
+    pub(super) fn slide(&mut self, speed: i32, target: Tone, context: Context) {
+        let target = if target.is_raw() { target } else { target.plus(self.map_shift) };
+        let destination = self.base_of(target, context);
+        self.raw = target.is_raw();
+        self.arrived = false;
+        match self.scale.law {
+            _ if context.is_linear() => self.step_towards(destination, speed),
+            Law::Block { bits, .. } => self.slide_across_blocks(destination, speed, bits, context),
+            _ => self.step_towards(destination, speed.saturating_mul(self.scale.slide_step)),
+        }
+        self.sliding &= !self.arrived;
+    }
+
+    fn step_towards(&mut self, destination: i32, speed: i32) {
+        self.arrived = self.base.abs_diff(destination) <= speed.unsigned_abs();
+        self.base =
+            if self.arrived { destination } else { self.base + speed * destination.cmp(&self.base) as i32 };
+        self.changed = true;
+    }
+
+    /// The number moves by register steps, and is halved or doubled when it leaves its octave.
+    fn slide_across_blocks(&mut self, destination: i32, mut speed: i32, bits: u32, context: Context) {
+        let compatibility = context.compatibility();
+        let split = |value: i32| (value >> bits & 31, value & ((1 << bits) - 1));
+        if let Some(resumed) = self.paused_at.take() {
+            let ((block, number), (new_block, _)) = (split(self.base), split(resumed));
+            self.base = resumed;
+            if compatibility.old_octave_boundary {
+                self.base = new_block << bits | if new_block > block { number / 2 } else { number * 2 };
+                speed *= 2;
+            }
+            return self.step_towards(destination, speed);
+        }
+        let before = self.base;
+        self.step_towards(destination, speed);
+        let ((block, number), (bottom, top)) = (split(self.base), self.scale.block_limits(context.tuning()));
+        let (new_block, new_number, edge) = if number > top && block < 7 {
+            (block + 1, number / 2, bottom)
+        } else if number < bottom && block > 0 {
+            (block - 1, number * 2, top - 1)
+        } else {
+            return;
+        };
+        if compatibility.block_change_pauses_portamento {
+            (self.base, self.arrived, self.paused_at) = (before, false, Some(new_block << bits | edge));
+        } else {
+            self.base = new_block << bits | new_number;
+        }
+    }
+}
