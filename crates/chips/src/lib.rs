@@ -13,5 +13,7 @@ pub mod output;
 pub mod vector;
 
 // One module per chip family, in alphabetical order.
+pub mod adpcm_b;
+pub mod ay;
 pub mod fm;
 pub mod sn76489;
