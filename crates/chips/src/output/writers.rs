@@ -51,6 +51,12 @@ macro_rules! writer {
                 $name { sink: &mut *self.sink, channels: self.channels, start, length }
             }
 
+            /// A writer for the same ticks, so that each channel can cut them in its own way.
+            #[inline]
+            pub fn fork(&mut self) -> $name<'_> {
+                $name { sink: &mut *self.sink, channels: self.channels, start: self.start, length: self.length }
+            }
+
             /// Sends the core's channel `n` to `channels[n]`, for a core that is only part of a chip
             /// or numbers its channels unlike the song. For steps, no two may share a channel.
             pub fn mapped(self, channels: &'a [usize]) -> Self {
