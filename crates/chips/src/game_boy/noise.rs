@@ -1,0 +1,80 @@
+//! The noise generator: a shift register clocked by one bit of a ripple counter.
+
+use super::NOISE;
+use crate::output::Steps;
+use crate::wavetable::Divider;
+
+const SHORT: u8 = 0x08;
+const COUNTER_BITS: usize = 14;
+/// Faster shifts are averaged in groups that last up to this many ticks.
+const GROUP_TICKS: usize = 24;
+
+#[derive(Clone, Copy)]
+pub struct Noise {
+    prescaler: Divider,
+    counter: usize,
+    register: u32,
+    /// The share of the last group for which the output was high, in 256ths.
+    share: i32,
+    shifts_into_group: usize,
+}
+
+impl Default for Noise {
+    fn default() -> Self {
+        Self { prescaler: Divider::new(1), counter: 0, register: 0, share: 0, shifts_into_group: 0 }
+    }
+}
+
+fn divisor(control: u8) -> usize {
+    (4 * usize::from(control & 7)).max(2)
+}
+
+impl Noise {
+    pub fn trigger(&mut self, control: u8) {
+        (self.register, self.share, self.shifts_into_group) = (0, 0, 0);
+        self.prescaler.countdown = divisor(control) + 2;
+    }
+
+    /// Makes up to six shifts at once, before feedback can reach the taps. Returns the high outputs.
+    #[inline]
+    fn shift(&mut self, count: usize, control: u8) -> u32 {
+        let mask = (1 << count) - 1;
+        let high = (self.register >> 1 & mask).count_ones();
+        let feedback = !(self.register ^ self.register >> 1) & mask;
+        self.register = self.register >> count | feedback << (15 - count);
+        if control & SHORT != 0 {
+            self.register = self.register & !(mask << (7 - count)) | feedback << (7 - count);
+        }
+        high
+    }
+
+    pub fn render(&mut self, control: u8, [low, high]: [[i32; 2]; 2], output: &mut Steps) {
+        let (divisor, bit) = (divisor(control), usize::from(control >> 4));
+        let period = divisor << (bit + 1);
+        let group = (GROUP_TICKS / period).max(1);
+        let counts_before_rise = ((1usize << bit) - 1).wrapping_sub(self.counter) % (2 << bit);
+        let first_shift = self.prescaler.countdown + counts_before_rise * divisor;
+        self.prescaler.set_period(divisor);
+        self.counter = (self.counter + self.prescaler.skip(output.len())) % (1 << COUNTER_BITS);
+        let set = |output: &mut Steps, tick: usize, share: i32| {
+            let [left, right] = [0, 1].map(|side| low[side] + (((high[side] - low[side]) * share) >> 8));
+            output.set(NOISE, tick, left, right);
+        };
+        set(output, 0, self.share);
+        // The two slowest settings never clock the register; and a silent one can rest.
+        if bit >= COUNTER_BITS || low == high {
+            return;
+        }
+        let first_group = first_shift + (group - 1 - self.shifts_into_group % group) * period;
+        for tick in (first_group..output.len()).step_by(group * period) {
+            let high = self.shift(group, control) << 8;
+            let share = (if group == 1 { high } else { high / group as u32 }) as i32;
+            if share != self.share {
+                self.share = share;
+                set(output, tick, share);
+            }
+        }
+        let shifts = output.len().saturating_sub(first_shift).div_ceil(period);
+        self.shifts_into_group = (self.shifts_into_group + shifts) % group;
+    }
+}

@@ -1,0 +1,121 @@
+//! The Namco 163: up to eight wavetable channels that take turns on one DAC.
+
+use crate::output::Samples;
+
+/// Processor cycles for each channel's turn, which is this core's tick.
+pub const CYCLES_PER_TICK: u32 = 15;
+pub const CHANNELS: usize = 8;
+const BLOCK: usize = 256;
+
+#[derive(Clone, Copy, Default)]
+pub struct Channel {
+    /// Added to the phase on each turn; 18 bits.
+    pub frequency: u32,
+    pub start: u8,
+    /// A multiple of four; 0 is 256.
+    pub length: u8,
+    pub volume: u8,
+    /// In samples, with 16 bits of fraction.
+    phase: u32,
+    level: i32,
+}
+
+impl Channel {
+    #[inline]
+    fn take_turn(&mut self, memory: &[u8; 256]) -> i32 {
+        let sample = memory[usize::from(self.start.wrapping_add((self.phase >> 16) as u8))];
+        self.phase = (self.phase + (self.frequency & 0x3_ffff)) & 0xff_ffff;
+        if self.length != 0 && self.phase >> 16 >= u32::from(self.length) {
+            self.phase &= 0x3_ffff;
+        }
+        self.level = (i32::from(sample & 15) - 8) * i32::from(self.volume & 15);
+        self.level
+    }
+}
+
+#[derive(Clone)]
+pub struct Namco163 {
+    /// Four-bit samples. The enabled channels' registers take 16 each from the end.
+    memory: [u8; 256],
+    pub channels: [Channel; CHANNELS],
+    enabled: usize,
+    turn: usize,
+    multiplexed: bool,
+}
+
+impl Namco163 {
+    /// Without `multiplexed` the channels are averaged, which the hardware cannot do.
+    pub fn new(multiplexed: bool) -> Self {
+        Self { memory: [0; 256], channels: Default::default(), enabled: 1, turn: 0, multiplexed }
+    }
+
+    pub fn enabled_channels(&self) -> usize {
+        self.enabled
+    }
+
+    pub fn enable_channels(&mut self, count: usize) {
+        self.enabled = count.clamp(1, CHANNELS);
+        self.turn %= self.enabled;
+    }
+
+    /// Stops short of the channels' registers.
+    pub fn load(&mut self, start: u8, samples: impl Iterator<Item = u8>) {
+        let free = self.memory.len() - 16 * self.enabled;
+        self.memory[..free].iter_mut().skip(start.into()).zip(samples).for_each(|(at, sample)| *at = sample);
+    }
+
+    pub fn render(&mut self, output: &mut Samples) {
+        let count = self.enabled;
+        let scale = if self.multiplexed { 128.0 } else { 128.0 / count as f32 };
+        while !output.is_empty() {
+            let mut part = output.take(BLOCK);
+            for (index, channel) in self.channels[..count].iter_mut().enumerate() {
+                // Nobody can tell where a silent channel is in its wave, so it rests.
+                if channel.volume == 0 {
+                    channel.level = 0;
+                    continue;
+                }
+                let mut block = [0; BLOCK + CHANNELS];
+                let turns = ((index + count - self.turn) % count..part.len()).step_by(count);
+                if self.multiplexed {
+                    turns.for_each(|tick| block[tick] = channel.take_turn(&self.memory));
+                } else {
+                    block[..CHANNELS].fill(channel.level);
+                    turns.for_each(|tick| block[tick..tick + CHANNELS].fill(channel.take_turn(&self.memory)));
+                }
+                part.add(index, &block, scale, scale);
+            }
+            self.turn = (self.turn + part.len()) % count;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::output::Recording;
+
+    fn levels(multiplexed: bool, count: usize, start: u8) -> Vec<i32> {
+        let mut chip = Namco163::new(multiplexed);
+        chip.enable_channels(count);
+        chip.load(start, 9..13);
+        chip.channels[0] = Channel { frequency: 1 << 16, start, length: 4, volume: 1, ..Channel::default() };
+        Recording::of_samples(CHANNELS, 6, |output| {
+            chip.render(&mut output.take(3));
+            chip.render(output);
+        })
+        .left(0)
+    }
+
+    #[test]
+    fn channels_take_turns_so_more_of_them_are_lower_and_quieter() {
+        assert_eq!(levels(true, 1, 0), [128, 256, 384, 512, 128, 256]);
+        assert_eq!(levels(true, 2, 0), [128, 0, 256, 0, 384, 0]);
+        assert_eq!(levels(false, 2, 0), [64, 64, 128, 128, 192, 192]);
+    }
+
+    #[test]
+    fn a_wave_does_not_overwrite_the_registers() {
+        assert_eq!(levels(true, 1, 238)[..3], [128, 256, -1024]);
+    }
+}
