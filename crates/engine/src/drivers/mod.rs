@@ -2,6 +2,7 @@
 
 use crate::catalogue::ChipInfo;
 
+mod ay;
 pub(crate) mod silent;
 mod sn76489;
 
@@ -14,6 +15,7 @@ pub(crate) const FAMILIES: &[&[ChipInfo]] = &[
     // Yamaha four-operator FM
 
     // AY and Yamaha OPL
+    ay::CHIPS,
 
     // Nintendo and wavetable consoles
 
