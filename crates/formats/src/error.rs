@@ -1,3 +1,5 @@
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
 /// Why a file could not be read or written. The message gives the cause; the caller adds the
 /// file's name.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -12,4 +14,26 @@ pub enum Error {
     /// The file is, or would decode to, more than the limits allow.
     #[error("too large: {0}")]
     OverLimit(String),
+}
+
+impl Error {
+    pub(crate) fn malformed(cause: impl Into<String>) -> Self {
+        Self::Malformed(cause.into())
+    }
+
+    pub(crate) fn unsupported(cause: impl Into<String>) -> Self {
+        Self::Unsupported(cause.into())
+    }
+
+    pub(crate) fn cut_off() -> Self {
+        Self::malformed("it ends too soon")
+    }
+
+    /// Says in which part of the file the damage is.
+    pub(crate) fn within(self, part: impl std::fmt::Display) -> Self {
+        match self {
+            Self::Malformed(cause) => Self::Malformed(format!("{cause} ({part})")),
+            other => other,
+        }
+    }
 }

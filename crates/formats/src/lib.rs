@@ -5,8 +5,16 @@
 
 #![forbid(unsafe_code)]
 
+mod bytes;
+mod codec;
+mod detect;
 mod error;
+mod furnace;
 mod model;
+mod report;
 
+pub use detect::{read, read_named};
 pub use error::Error;
+pub use furnace::{restore_instrument, store_instrument};
 pub use model::*;
+pub use report::{DECODED_LIMIT, FILE_LIMIT};

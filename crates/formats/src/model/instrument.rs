@@ -27,6 +27,20 @@ pub struct Instrument {
 }
 
 impl Instrument {
+    /// Whether [`Instrument::sample`] is in force on the chip that the instrument was made for.
+    pub fn plays_samples(&self) -> bool {
+        use InstrumentKind::*;
+        match self.kind {
+            Sample | Msm6258 | Msm6295 | AdpcmA | AdpcmB | SegaPcm | QSound | Ymz280b | Rf5c68 | MultiPcm
+            | Snes | Es5506 | K007232 | Ga20 | K053260 | C140 | C219 | NintendoDs | GbaDma | GbaMinMod
+            | Nes | Supervision => true,
+            SoundUnit | Ay8910 | Ay8930 | Lynx | PcEngine | X1010 | WonderSwan | Vrc6 => {
+                self.sample.use_sample
+            }
+            _ => false,
+        }
+    }
+
     /// What a channel of this kind plays while it has no instrument. It allocates nothing.
     pub fn fallback(kind: InstrumentKind) -> Self {
         // Attack, decay, sustain level, release, total level and multiplier.

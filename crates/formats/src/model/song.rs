@@ -28,6 +28,9 @@ record! {
         subsongs: Vec<Subsong> = vec![Subsong::default()],
         grooves: Vec<Groove> = Vec::new(),
         bank: Bank = Bank::default(),
+        /// How many instruments at the end of the bank are not in the file, but were made to
+        /// play what the file does in another way.
+        added_instruments: usize = 0,
         compatibility: Compatibility = Compatibility::default(),
         /// Each chip goes to the outputs in the usual way, and `patchbay` is ignored.
         automatic_patchbay: bool = true,

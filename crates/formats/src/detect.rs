@@ -1,0 +1,59 @@
+//! Tells a file's format from its content and hands it to that format's reader.
+
+use std::io::{self, Read};
+
+use flate2::bufread::ZlibDecoder;
+
+use crate::error::Result;
+use crate::report::Report;
+use crate::{Content, DECODED_LIMIT, Document, Error, FILE_LIMIT, furnace};
+
+/// Reads a song, an instrument, a wavetable or a bank, recognising it by its content.
+pub fn read(bytes: &[u8]) -> std::result::Result<Document, Error> {
+    read_named(bytes, "")
+}
+
+/// As [`read`], with the file's name or path. Its extension settles the formats that have no
+/// signature, and its stem names an instrument that has no name of its own.
+pub fn read_named(bytes: &[u8], file_name: &str) -> std::result::Result<Document, Error> {
+    if bytes.len() > FILE_LIMIT {
+        return Err(Error::OverLimit(format!("the file is more than {} MiB", FILE_LIMIT >> 20)));
+    }
+    let base_name = file_name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let (stem, _extension) = base_name.rsplit_once('.').unwrap_or((base_name, ""));
+    let mut report = Report::default();
+    let content = if furnace::is_song(bytes) {
+        Content::Song(furnace::read_song(bytes, &mut report)?)
+    } else if furnace::is_instrument(bytes) {
+        Content::Bank(furnace::read_instrument(bytes, stem, &mut report)?)
+    } else if furnace::is_wavetable(bytes) {
+        Content::Bank(furnace::read_wavetable(bytes, &mut report)?)
+    } else if inflated_signature(bytes).is_some_and(|signature| furnace::is_song(&signature)) {
+        Content::Song(furnace::read_song(&inflate(bytes)?, &mut report)?)
+    } else {
+        return Err(Error::unsupported("this is not a song or an instrument in a known format"));
+    };
+    Ok(Document { content, warnings: report.warnings })
+}
+
+fn inflated_signature(bytes: &[u8]) -> Option<[u8; 16]> {
+    let mut signature = [0; 16];
+    ZlibDecoder::new(bytes).read_exact(&mut signature).ok().map(|()| signature)
+}
+
+/// Anything larger than a real song is measured before it is kept, so that a refusal takes
+/// little memory.
+fn inflate(bytes: &[u8]) -> Result<Vec<u8>> {
+    const UNMEASURED: usize = 8 << 20;
+    let damaged = |_| Error::malformed("its compressed data is cut off or corrupt");
+    let mut decoder = ZlibDecoder::new(bytes);
+    let mut inflated = Vec::new();
+    decoder.by_ref().take(UNMEASURED as u64).read_to_end(&mut inflated).map_err(damaged)?;
+    let rest = io::copy(&mut decoder.take(DECODED_LIMIT as u64), &mut io::sink()).map_err(damaged)? as usize;
+    if rest > 0 {
+        Report::default().charge(UNMEASURED + rest)?;
+        inflated = vec![0; UNMEASURED + rest];
+        ZlibDecoder::new(bytes).read_exact(&mut inflated).map_err(damaged)?;
+    }
+    Ok(inflated)
+}

@@ -1,0 +1,145 @@
+//! The blocks of samples and wavetables.
+
+use super::{Block, File, Pointers};
+use crate::bytes::at_most;
+use crate::codec::LENGTH_LIMIT;
+use crate::error::Result;
+use crate::report::Report;
+use crate::{Bank, Encoding, LoopDirection, Sample, Wavetable};
+
+/// The most samples, and the most wavetables, that a file can have.
+pub(super) const ASSET_LIMIT: usize = 32768;
+const WAVETABLE_SIGNATURE: &[u8] = b"-Furnace waveta-";
+
+pub(crate) fn is_wavetable(bytes: &[u8]) -> bool {
+    bytes.starts_with(WAVETABLE_SIGNATURE)
+}
+
+/// Reads a `.fuw` file.
+pub(crate) fn read_wavetable(bytes: &[u8], report: &mut Report) -> Result<Bank> {
+    let mut file = File::new(bytes, WAVETABLE_SIGNATURE.len(), report)?;
+    let wavetable = wavetable(&mut file, WAVETABLE_SIGNATURE.len() + 4)?;
+    Ok(Bank { wavetables: vec![wavetable], ..Bank::default() })
+}
+
+pub(super) fn read_wavetables(file: &mut File, pointers: Pointers) -> Result<Vec<Wavetable>> {
+    at_most(pointers.iter().len(), ASSET_LIMIT, "wavetables")?;
+    pointers.iter().map(|position| wavetable(file, position)).collect()
+}
+
+fn wavetable(file: &mut File, position: usize) -> Result<Wavetable> {
+    file.block(position, &[b"WAVE"], "a wavetable", |_, Block { reader, .. }| {
+        reader.terminated()?;
+        let length = at_most(reader.size()?, 256, "steps")?;
+        // The stored minimum is not used.
+        reader.skip(4)?;
+        let maximum = reader.i32()?.min(255);
+        let values = (0..length).map(|_| reader.i32()).collect::<Result<_>>()?;
+        Ok(Wavetable { values, minimum: 0, maximum })
+    })
+}
+
+/// A sample whose data is still in the file.
+struct Stored<'a> {
+    sample: Sample,
+    data: &'a [u8],
+    /// Before version 58 the data is 16-bit whatever the encoding, and this is still to be applied.
+    adjustment: Option<Adjustment>,
+}
+
+struct Adjustment {
+    gain: f32,
+    /// Stored frames for each frame played.
+    step: f64,
+}
+
+/// All are counted against the limit before any is copied.
+pub(super) fn read_samples(file: &mut File, pointers: Pointers) -> Result<Vec<Sample>> {
+    at_most(pointers.iter().len(), ASSET_LIMIT, "samples")?;
+    let locate = |position| file.block(position, &[b"SMPL", b"SMP2"], "a sample", locate_sample);
+    let stored = pointers.iter().map(locate).collect::<Result<Vec<_>>>()?;
+    Ok(stored.into_iter().map(Stored::load).collect())
+}
+
+fn locate_sample<'a>(file: &mut File, block: &mut Block<'a>) -> Result<Stored<'a>> {
+    let (reader, version) = (&mut block.reader, file.version);
+    let mut sample = Sample { name: reader.text()?, ..Sample::default() };
+    sample.length = at_most(reader.size()?, LENGTH_LIMIT, "frames")?;
+    sample.legacy_rate = reader.u32()?;
+    let (code, mut adjustment) = (reader.at(reader.position() + 4)?.u8()?, None);
+    if &block.identifier == b"SMP2" {
+        sample.center_rate = reader.u32()?;
+        let [_, direction, emphasis, flags] = reader.array()?;
+        sample.loop_direction = match direction {
+            1 if version >= 123 => LoopDirection::Backward,
+            2 if version >= 123 => LoopDirection::PingPong,
+            _ => LoopDirection::Forward,
+        };
+        sample.brr_emphasis = emphasis != 0 || version < 129;
+        sample.dither = flags & 1 != 0 && version >= 159;
+        sample.brr_no_filter = flags & 2 != 0 && version >= 213;
+        (sample.loop_start, sample.loop_end) = (reader.i32()?, reader.i32()?);
+        for chips in &mut sample.presence {
+            *chips = reader.u32()?;
+        }
+    } else {
+        let (volume, pitch) = (reader.i16()?, reader.i16()?);
+        reader.skip(2)?;
+        let (center_rate, loop_start) = (reader.u16()?, reader.i32()?);
+        sample.center_rate = if version >= 38 { center_rate.into() } else { sample.legacy_rate };
+        (sample.loop_start, sample.loop_end) =
+            (if version >= 19 { loop_start } else { -1 }, sample.length as i32);
+        if version < 58 {
+            // Pitch 5 is the stored speed; each step from it is the next whole ratio.
+            let ratio = f64::from((pitch.clamp(0, 10) - 5).abs() + 1);
+            let step = if pitch < 5 { ratio.recip() } else { ratio };
+            adjustment = Some(Adjustment { gain: f32::from(volume) / 50.0, step });
+        }
+    }
+    sample.looped = sample.loop_start >= 0 && sample.loop_end >= 0;
+
+    let data;
+    if let Some(Adjustment { step, .. }) = adjustment {
+        data = reader.take(sample.length * 2)?;
+        sample.encoding = if code == 8 { Encoding::Pcm8 } else { Encoding::Pcm16 };
+        sample.length = at_most((sample.length as f64 / step) as usize, LENGTH_LIMIT, "frames")?;
+    } else {
+        match Encoding::ALL.iter().find(|&&encoding| encoding as u8 == code) {
+            Some(&encoding) => sample.encoding = encoding,
+            None => {
+                file.report.warn(format!("Sample encoding {code} is unknown, so samples in it are silent."));
+                sample.length = 0;
+            }
+        }
+        // Older versions stored less padding, so the file may end within it.
+        let padded = sample.encoding.stored_length(sample.length).min(reader.rest().len());
+        data = reader.take(padded.max(sample.encoding.byte_length(sample.length)))?;
+    }
+    // A player decodes it to 16 bits. The stored bytes are counted with the block.
+    file.report.charge((sample.length * 2).saturating_sub(data.len()))?;
+    if sample.loop_range().is_none() {
+        sample.loop_end = sample.length as i32;
+    }
+    Ok(Stored { sample, data, adjustment })
+}
+
+impl Stored<'_> {
+    fn load(self) -> Sample {
+        let Self { mut sample, data, adjustment } = self;
+        if let Some(Adjustment { gain, step }) = adjustment {
+            let stored = data.as_chunks().0;
+            for index in 0..sample.length {
+                let frame = stored.get((index as f64 * step) as usize).copied().map_or(0, i16::from_le_bytes);
+                if sample.encoding == Encoding::Pcm8 {
+                    sample.data.push((((f32::from(frame) - 128.0) * gain) as i8).cast_unsigned());
+                } else {
+                    sample.data.extend(((f32::from(frame) * gain) as i16).to_le_bytes());
+                }
+            }
+        } else {
+            sample.data = data.to_vec();
+        }
+        sample.data.resize(sample.encoding.stored_length(sample.length), 0);
+        sample
+    }
+}

@@ -1,0 +1,162 @@
+//! Instruments, in a song's blocks and as files of their own.
+
+mod embedded;
+mod features;
+mod macros;
+mod old;
+mod upgrade;
+
+use super::layout::Stream;
+use super::{File, NEWEST_VERSION, Pointers, assets};
+use crate::bytes::Reader;
+use crate::error::Result;
+use crate::report::Report;
+use crate::{Bank, ChannelMacro, Error, Instrument, InstrumentKind};
+use embedded::Lists;
+use features::{Draft, FEATURES};
+
+const OLD_SIGNATURE: &[u8] = b"-Furnace instr.-";
+const SIGNATURE: &[u8] = b"FINS";
+/// Of the fork Furnace-B, which has the same layout.
+const FORK_SIGNATURE: &[u8] = b"FINB";
+/// Of [`store_instrument`].
+const STORED_SIGNATURE: &[u8] = b"INGI";
+
+pub(crate) fn is_instrument(bytes: &[u8]) -> bool {
+    [OLD_SIGNATURE, SIGNATURE, FORK_SIGNATURE].iter().any(|signature| bytes.starts_with(signature))
+}
+
+/// Reads a `.fui` file. `name` is for an instrument that was saved without one.
+pub(crate) fn read_instrument(bytes: &[u8], name: &str, report: &mut Report) -> Result<Bank> {
+    if bytes.starts_with(OLD_SIGNATURE) {
+        return read_old_file(&mut File::new(bytes, OLD_SIGNATURE.len(), report)?);
+    }
+    let mut file = File::new(bytes, SIGNATURE.len(), report)?;
+    let mut reader = file.bytes.at(SIGNATURE.len())?;
+    let (instrument, lists) = read_features(&mut reader, bytes.len(), file.version, name, false)?;
+    warn_of_unknown_kind(&instrument, file.report);
+    lists.load(&mut file, instrument)
+}
+
+fn read_old_file(file: &mut File) -> Result<Bank> {
+    let mut header = file.bytes.at(OLD_SIGNATURE.len() + 2)?;
+    header.skip(2)?;
+    let instrument = read_block(file, header.size()?)?;
+    let (wavetable_count, sample_count) = (header.u16()?, header.u16()?);
+    header.skip(4)?;
+    let wavetables = assets::read_wavetables(file, Pointers::read(&mut header, wavetable_count.into())?)?;
+    let samples = assets::read_samples(file, Pointers::read(&mut header, sample_count.into())?)?;
+    Ok(Bank { instruments: vec![instrument], wavetables, samples })
+}
+
+pub(super) fn read_block(file: &mut File, position: usize) -> Result<Instrument> {
+    let instrument = file.block(position, &[b"INST", b"INS2", b"IN2B"], "an instrument", |file, block| {
+        if &block.identifier == b"INST" {
+            old::read(&mut block.reader, file.version)
+        } else {
+            Ok(read_features(&mut block.reader, block.end, file.version, "", false)?.0)
+        }
+    })?;
+    warn_of_unknown_kind(&instrument, file.report);
+    Ok(instrument)
+}
+
+fn warn_of_unknown_kind(instrument: &Instrument, report: &mut Report) {
+    if let InstrumentKind::Unknown(code) = instrument.kind {
+        report.warn(format!("Instrument type {code} is unknown."));
+    }
+}
+
+/// Reads from an instrument's own version number, which gives way to the file's, up to `end`.
+fn read_features<'a>(
+    reader: &mut Reader<'a>,
+    end: usize,
+    version: u16,
+    name: &str,
+    exact: bool,
+) -> Result<(Instrument, Lists<'a>)> {
+    let (mut draft, mut lists) = (Draft::default(), Lists::default());
+    reader.skip(2)?;
+    draft.instrument.kind = InstrumentKind::from_code(reader.u16()?);
+    draft.instrument.name = name.to_owned();
+    while reader.position() < end {
+        let code = reader.array()?;
+        if &code == b"EN" {
+            break;
+        }
+        let length = reader.u16()?;
+        let body = &mut Reader::new(reader.take(length.into())?);
+        if &code == b"NA" {
+            draft.instrument.name = body.text()?;
+        } else if let Some(group) = macros::CODES.iter().position(|other| *other == code) {
+            macros::read(body, group as u8, exact, &mut draft.instrument.macros)?;
+        } else if let Some(feature) = FEATURES.iter().find(|feature| feature.code == code) {
+            // Features grow at their ends, some without a new version number. One that ends
+            // early leaves its last fields at their defaults.
+            let mut stream = Stream::reading(body, version);
+            stream.exact = exact;
+            (feature.transfer)(&mut stream, &mut draft).ok();
+        } else {
+            lists.read(code, body)?;
+        }
+    }
+    if upgrade::has_old_ay_waveform(draft.instrument.kind, version)
+        && let Some(waveform) = draft.instrument.macros.get_mut(ChannelMacro::Waveform)
+    {
+        upgrade::add(waveform, 1);
+    }
+    Ok((upgrade::finish(draft, version), lists))
+}
+
+fn write_feature(bytes: &mut Vec<u8>, code: [u8; 2], body: &[u8]) {
+    bytes.extend(code);
+    bytes.extend((body.len() as u16).to_le_bytes());
+    bytes.extend(body);
+}
+
+/// The version, the kind, the name, and each feature that is not at its defaults. There is no
+/// end mark.
+fn write_features(instrument: &Instrument, version: u16, exact: bool) -> Vec<u8> {
+    let mut bytes = [version.to_le_bytes(), instrument.kind.code().to_le_bytes()].concat();
+    let name = instrument.name.replace('\0', "");
+    let name = &name[..name.floor_char_boundary(usize::from(u16::MAX) - 1)];
+    write_feature(&mut bytes, *b"NA", &[name.as_bytes(), &[0]].concat());
+    let mut drafts = [Draft { instrument: instrument.clone(), ..Draft::default() }, Draft::default()];
+    for feature in FEATURES {
+        let [body, default] = drafts.each_mut().map(|draft| {
+            let mut body = Vec::new();
+            let mut stream = Stream::writing(&mut body, version);
+            stream.exact = exact;
+            // Only reading can fail.
+            (feature.transfer)(&mut stream, draft).ok();
+            body
+        });
+        if body != default {
+            write_feature(&mut bytes, feature.code, &body);
+        }
+    }
+    for (code, group) in macros::CODES.into_iter().zip(0..) {
+        if let Some(body) = macros::write(group, &instrument.macros) {
+            write_feature(&mut bytes, code, &body);
+        }
+    }
+    bytes
+}
+
+/// Stores an instrument for [`restore_instrument`], in this release or any later one. Unlike a
+/// `.fui` file, this keeps every field whatever its value. Samples and wavetables stay indices.
+pub fn store_instrument(instrument: &Instrument) -> Vec<u8> {
+    [STORED_SIGNATURE, &write_features(instrument, NEWEST_VERSION, true), b"EN"].concat()
+}
+
+/// Reads what [`store_instrument`] wrote.
+pub fn restore_instrument(bytes: &[u8]) -> std::result::Result<Instrument, Error> {
+    let body =
+        bytes.strip_prefix(STORED_SIGNATURE).ok_or(Error::malformed("this is not a stored instrument"))?;
+    let version = Reader::new(body).u16()?;
+    if version > NEWEST_VERSION {
+        return Err(Error::unsupported("the instrument was stored by a newer release"));
+    }
+    // With no end given, a missing end mark shows that it was cut off.
+    Ok(read_features(&mut Reader::new(body), usize::MAX, version, "", true)?.0)
+}

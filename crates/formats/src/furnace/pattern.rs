@@ -1,0 +1,109 @@
+//! Pattern blocks: `PATR`, with every cell, and from version 157 the packed `PATN`.
+
+use super::{Block, File};
+use crate::bytes::Reader;
+use crate::error::Result;
+use crate::{Error, Note, PITCH_COUNT, Pattern, Row, Subsong};
+
+const END: u8 = 0xff;
+/// With this bit, the rest of the byte is a number of empty rows, less two.
+const SKIP: u8 = 0x80;
+/// The notes that follow the pitches.
+const OFF: u8 = 180;
+const RELEASE: u8 = 181;
+const MACRO_RELEASE: u8 = 182;
+const RAW: u8 = 183;
+
+/// Reads a pattern into the place that it names.
+pub(super) fn read(file: &mut File, position: usize, subsongs: &mut [Subsong]) -> Result<()> {
+    file.block(position, &[b"PATR", b"PATN"], "a pattern", |file, Block { identifier, reader, .. }| {
+        let packed = identifier == b"PATN";
+        let (subsong, channel, index) = if packed {
+            (reader.u8()?.into(), reader.u8()?.into(), reader.u16()?)
+        } else {
+            let (channel, index, subsong, _) = (reader.u16()?, reader.u16()?, reader.u16()?, reader.u16()?);
+            (if file.version >= 95 { subsong } else { 0 }, channel, index)
+        };
+        let missing = |what: &str, number: u16| Error::malformed(format!("there is no {what} {number}"));
+        let subsong = subsongs.get_mut(usize::from(subsong)).ok_or_else(|| missing("subsong", subsong))?;
+        let track =
+            subsong.tracks.get_mut(usize::from(channel)).ok_or_else(|| missing("channel", channel))?;
+        let index = u8::try_from(index).map_err(|_| missing("pattern", index))?;
+
+        let mut pattern = Pattern::default();
+        if packed {
+            pattern.name = reader.text()?;
+            read_packed_rows(reader, subsong.pattern_length, &mut pattern)?;
+        } else {
+            let rows = (0..subsong.pattern_length).map(|_| read_plain_row(reader, track.effect_columns));
+            pattern.rows = rows.collect::<Result<_>>()?;
+            if file.version >= 51 {
+                pattern.name = reader.text()?;
+            }
+        }
+        file.report.charge(size_of::<Pattern>() + size_of_val(&pattern.rows[..]))?;
+        track.patterns.insert(index, pattern);
+        Ok(())
+    })
+}
+
+fn read_packed_rows(reader: &mut Reader, length: usize, pattern: &mut Pattern) -> Result<()> {
+    let mut index = 0;
+    while index < length {
+        match reader.u8()? {
+            END => break,
+            skip @ SKIP.. => index += usize::from(skip - SKIP) + 2,
+            contents => {
+                *pattern.row_mut(index) = read_packed_row(reader, contents)?;
+                index += 1;
+            }
+        }
+    }
+    pattern.rows.shrink_to_fit();
+    Ok(())
+}
+
+/// From the low bit up, `contents` says whether there is a note, an instrument, a volume, a first
+/// effect, its value, and a byte of such pairs of bits for each half of the effects.
+fn read_packed_row(reader: &mut Reader, contents: u8) -> Result<Row> {
+    let byte_if = |reader: &mut Reader, present: bool| present.then(|| reader.u8()).transpose();
+    let has = |bit: u8| contents >> bit & 1 != 0;
+    let halves = [byte_if(reader, has(5))?.unwrap_or(0), byte_if(reader, has(6))?.unwrap_or(0)];
+    let mut present = u16::from_le_bytes(halves) | u16::from(contents >> 3 & 3);
+    let note = match byte_if(reader, has(0))? {
+        Some(pitch @ ..OFF) => Note::Pitch(pitch),
+        Some(OFF) => Note::Off,
+        Some(RELEASE) => Note::Release,
+        Some(MACRO_RELEASE) => Note::MacroRelease,
+        Some(RAW) => Note::Raw(reader.u32()?),
+        _ => Note::None,
+    };
+    let mut row =
+        Row { note, instrument: byte_if(reader, has(1))?, volume: byte_if(reader, has(2))?, ..Row::EMPTY };
+    for effect in &mut row.effects {
+        (effect.code, effect.value) =
+            (byte_if(reader, present & 1 != 0)?, byte_if(reader, present & 2 != 0)?);
+        present >>= 2;
+    }
+    Ok(row)
+}
+
+fn read_plain_row(reader: &mut Reader, effect_columns: u8) -> Result<Row> {
+    // The octave is a signed byte in a word, and C is the twelfth note of the octave below.
+    let note = match (reader.i16()?, reader.i16()?) {
+        (0, 0) => Note::None,
+        (100, _) => Note::Off,
+        (101, _) => Note::Release,
+        (102, _) => Note::MacroRelease,
+        (semitone, octave) => u8::try_from(i32::from(semitone) + (i32::from(octave as i8) + 5) * 12)
+            .ok()
+            .filter(|&pitch| usize::from(pitch) < PITCH_COUNT)
+            .map_or(Note::None, Note::Pitch),
+    };
+    let mut cell = || reader.i16().map(|value| (value >= 0).then_some(value.min(255) as u8));
+    let mut row = Row { note, instrument: cell()?, volume: cell()?, ..Row::EMPTY };
+    for effect in row.effects.iter_mut().take(effect_columns.into()) {
+        (effect.code, effect.value) = (cell()?, cell()?);
+    }
+    Ok(row)
+}
