@@ -21,6 +21,12 @@ pub struct Channel {
 }
 
 impl Channel {
+    fn rest(&mut self, turns: u32) {
+        let length = u32::from(self.length.wrapping_sub(1)) + 1;
+        self.phase = (self.phase + turns * (self.frequency & 0x3_ffff)) % (length << 16);
+        self.level = 0;
+    }
+
     #[inline]
     fn take_turn(&mut self, memory: &[u8; 256]) -> i32 {
         let sample = memory[usize::from(self.start.wrapping_add((self.phase >> 16) as u8))];
@@ -70,13 +76,12 @@ impl Namco163 {
         while !output.is_empty() {
             let mut part = output.take(BLOCK);
             for (index, channel) in self.channels[..count].iter_mut().enumerate() {
-                // Nobody can tell where a silent channel is in its wave, so it rests.
+                let turns = ((index + count - self.turn) % count..part.len()).step_by(count);
                 if channel.volume == 0 {
-                    channel.level = 0;
+                    channel.rest(turns.len() as u32);
                     continue;
                 }
                 let mut block = [0; BLOCK + CHANNELS];
-                let turns = ((index + count - self.turn) % count..part.len()).step_by(count);
                 if self.multiplexed {
                     turns.for_each(|tick| block[tick] = channel.take_turn(&self.memory));
                 } else {

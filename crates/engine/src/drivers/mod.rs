@@ -3,8 +3,15 @@
 use crate::catalogue::ChipInfo;
 
 mod ay;
+mod console;
+mod game_boy;
+mod nes;
+mod pc_engine;
+mod scc;
 pub(crate) mod silent;
 mod sn76489;
+mod virtual_boy;
+mod wonderswan;
 
 /// Where several chips are natural for one instrument, the first listed wins.
 #[rustfmt::skip]
@@ -18,6 +25,12 @@ pub(crate) const FAMILIES: &[&[ChipInfo]] = &[
     ay::CHIPS,
 
     // Nintendo and wavetable consoles
+    nes::CHIPS,
+    game_boy::CHIPS,
+    pc_engine::CHIPS,
+    scc::CHIPS,
+    wonderswan::CHIPS,
+    virtual_boy::CHIPS,
 
     // Home computers and other consoles
 

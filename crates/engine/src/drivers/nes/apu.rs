@@ -1,0 +1,290 @@
+//! The 2A03's and the 5E01's pulses, triangle and noise.
+
+use ingot_chips::nes::{Model, Nes};
+use ingot_chips::output::{Output, Stream};
+use ingot_formats::ChannelMacro;
+
+use super::samples::SampleChannel;
+use super::{CLOCKS, HighBits, SAMPLE_SCALE, rules};
+use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
+use crate::driver::{ChipEffect, Driver, Setup, Stage};
+use crate::drivers::console::{
+    commanded_volume, has_fresh_volume, pitch_is_due, resets_phase, timer, was_lifted,
+};
+
+const TRIANGLE: usize = 2;
+const NOISE: usize = 3;
+const SAMPLES: usize = 4;
+/// Negated, or else the idle sweep would mute the lowest octave.
+const NO_SWEEP: u8 = 0x08;
+const CONSTANT_VOLUME: u8 = 3;
+
+#[derive(Clone, Copy)]
+struct Voice {
+    duty: u8,
+    envelope_mode: u8,
+    length: u8,
+    sweep: u8,
+    sweep_is_new: bool,
+    high_bits: HighBits,
+}
+
+#[derive(Clone)]
+pub(super) struct ApuDriver {
+    core: Nes,
+    model: Model,
+    clock: f64,
+    notes_end_sweeps: bool,
+    voices: [Voice; 4],
+    linear_counter: u8,
+    samples: SampleChannel,
+}
+
+impl ApuDriver {
+    pub fn new(model: Model, setup: &Setup) -> Self {
+        let mut core = Nes::new(model, setup.settings.integer("clockSel", 0) == 1);
+        for (register, value) in [(0x15, 0x1f), (0x01, NO_SWEEP), (0x05, NO_SWEEP)] {
+            core.write(register, value);
+        }
+        let voice = Voice {
+            duty: 0,
+            envelope_mode: CONSTANT_VOLUME,
+            length: 31,
+            sweep: NO_SWEEP,
+            sweep_is_new: false,
+            high_bits: HighBits::default(),
+        };
+        let clock = setup.clock(&CLOCKS);
+        let mut driver = Self {
+            core,
+            model,
+            clock,
+            notes_end_sweeps: setup.settings.boolean("resetSweep", false),
+            voices: [voice; 4],
+            linear_counter: 255,
+            samples: SampleChannel::new(clock, setup),
+        };
+        (0..SAMPLES).for_each(|index| driver.silence(index));
+        driver
+    }
+
+    fn write(&mut self, index: usize, register: u8, value: u8) {
+        self.core.write(4 * index as u8 + register, value);
+    }
+
+    /// The triangle is either on or off.
+    fn write_volume(&mut self, index: usize, volume: u8) {
+        let Voice { duty, envelope_mode, .. } = self.voices[index];
+        let control = match index {
+            TRIANGLE if volume == 0 => 0,
+            TRIANGLE => self.linear_counter,
+            _ => duty << 6 | envelope_mode << 4 | volume,
+        };
+        self.write(index, 0, control);
+    }
+
+    fn silence(&mut self, index: usize) {
+        self.write(index, 0, if index == TRIANGLE { 0 } else { CONSTANT_VOLUME << 4 });
+    }
+
+    /// Makes a new duty or envelope mode heard.
+    fn write_shape(&mut self, channel: &mut Channel, index: usize) {
+        match index {
+            TRIANGLE => self.write(index, 1, self.voices[index].duty),
+            NOISE => channel.pitch.changed = true,
+            _ if channel.active => self.write_volume(index, channel.output_volume as u8),
+            _ => self.silence(index),
+        }
+    }
+
+    fn set_sweep(&mut self, index: usize, sweep: u8) {
+        self.voices[index].sweep = sweep;
+        self.write(index, 1, sweep);
+    }
+
+    /// The noise's `pitch.base` counts semitones.
+    fn noise_period(&self, channel: &mut Channel, context: Context) -> u8 {
+        let pitch = &mut channel.pitch;
+        if pitch.raw {
+            return pitch.base.wrapping_add(pitch.macro_offset) as u8 & 15;
+        }
+        if let Some(value) =
+            channel.macros.fresh(ChannelMacro::Arpeggio).filter(|_| !context.arpeggio_is_offset())
+        {
+            pitch.base = Arpeggio::from_macro(value).applied_to(pitch.key).clamp(60, 315);
+        }
+        let note = pitch.arpeggio.applied_to(pitch.base.clamp(-1 << 24, 1 << 24)) + pitch.macro_offset - 60;
+        if self.model == Model::Euly5E01 {
+            !note as u8 & 31
+        } else if context.compatibility().proper_noise_layout {
+            !note as u8 & 15
+        } else {
+            old_noise_period(note)
+        }
+    }
+
+    fn update_channel(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        let duty = channel.macros.fresh(ChannelMacro::Duty).map(|duty| duty as u8);
+        if let Some(duty) = duty {
+            self.voices[index].duty = match index {
+                NOISE if context.compatibility().proper_noise_layout => duty & 1,
+                NOISE => duty.min(1),
+                _ => duty,
+            };
+            self.write_shape(channel, index);
+        }
+        if has_fresh_volume(channel) || (duty.is_some() && index == NOISE) {
+            self.write_volume(index, channel.output_volume as u8);
+            channel.pitch.changed |= index == TRIANGLE;
+        }
+        let voice = &mut self.voices[index];
+        voice.sweep_is_new = false;
+        if index != NOISE && (resets_phase(channel) || (channel.key_on && voice.sweep != NO_SWEEP)) {
+            (voice.high_bits, channel.pitch.changed) = (HighBits::default(), true);
+        }
+        if was_lifted(channel) {
+            self.silence(index);
+        }
+        if !pitch_is_due(channel) {
+            return;
+        }
+        let timer = match index {
+            NOISE => (self.voices[index].duty << 7 | self.noise_period(channel, context)).into(),
+            _ => timer(channel, 0x7ff, context),
+        };
+        self.write(index, 2, timer as u8);
+        if self.voices[index].high_bits.are_due(timer) || index >= TRIANGLE {
+            self.write(index, 3, self.voices[index].length << 3 | (timer >> 8) as u8);
+        }
+    }
+}
+
+/// DefleMask's layout: twelve pitches an octave, with the four highest in every other one.
+fn old_noise_period(note: i32) -> u8 {
+    (match note {
+        ..10 => 6,
+        10..24 => 15 - note % 12,
+        24..96 if note % 24 < 16 => 15 - note % 24,
+        24..96 => 27 - note % 24,
+        _ => 15,
+    }) as u8
+}
+
+impl Driver for ApuDriver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Steps(self.clock)]
+    }
+
+    fn is_stereo(&self) -> bool {
+        false
+    }
+
+    fn rules(&self, index: usize) -> Rules {
+        let scale = if index == SAMPLES { SAMPLE_SCALE } else { Scale::period(self.clock, 16.0, 0x800) };
+        rules(15, VolumeLaw::LinearUnlessOld, scale, if index < NOISE { 0x7ff } else { 15 })
+    }
+
+    fn intercept(
+        &mut self,
+        command: Command,
+        _: &mut [Channel],
+        index: usize,
+        _: Context,
+    ) -> Option<Command> {
+        (index != NOISE || !matches!(command, Command::Legato(_))).then_some(command)
+    }
+
+    fn prepare_note(&mut self, channel: &mut Channel, index: usize, _: Context) {
+        channel.plays_sample = index == SAMPLES;
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let channel = &mut channels[index];
+        if index == SAMPLES {
+            return self.samples.react(command, channel, &mut self.core, context);
+        }
+        let is_note = matches!(command, Command::NoteOn(_));
+        if let Some(volume) = commanded_volume(command, channel, true, context) {
+            if index == TRIANGLE {
+                self.write_volume(index, if command == Command::Refresh { volume } else { 1 });
+            } else if !is_note || !context.compatibility().broken_output_volume_2 {
+                self.write_volume(index, volume);
+            }
+        }
+        if let (NOISE, Command::NoteOn(Some(Tone::Key(key)))) = (index, command) {
+            channel.pitch.base = key;
+        }
+        let voice = &mut self.voices[index];
+        if is_note && self.notes_end_sweeps && voice.sweep != NO_SWEEP && !voice.sweep_is_new {
+            voice.high_bits = HighBits::default();
+            self.set_sweep(index, NO_SWEEP);
+        }
+    }
+
+    fn effect(
+        &mut self,
+        effect: ChipEffect,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> bool {
+        let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
+        let channel = &mut channels[index];
+        match (code, index) {
+            (0x11, _) => self.core.write(0x11, value),
+            (0x12, ..SAMPLES) => {
+                self.voices[index].duty = value;
+                self.write_shape(channel, index);
+            }
+            (0x13 | 0x14, ..TRIANGLE) => {
+                let direction = if code == 0x13 { 0x80 } else { 0x88 };
+                self.set_sweep(index, if value == 0 { NO_SWEEP } else { direction | value & 0x77 });
+                self.voices[index].sweep_is_new = true;
+            }
+            (0x15, ..SAMPLES) => {
+                self.voices[index].envelope_mode = value & 3;
+                self.write_shape(channel, index);
+            }
+            (0x16, ..SAMPLES) => {
+                let voice = &mut self.voices[index];
+                (voice.length, voice.high_bits, channel.pitch.changed) =
+                    (value & 31, HighBits::default(), true);
+            }
+            (0x17, _) => self.core.write(0x17, u8::from(value != 0) << 7),
+            (0x18, _) => self.samples.set_mode(value != 0, &mut self.core),
+            (0x19, TRIANGLE) => {
+                self.linear_counter = value;
+                if channel.active {
+                    self.write_volume(index, channel.output_volume as u8);
+                    channel.pitch.changed = true;
+                }
+            }
+            (0x20, _) => self.samples.set_rate(value & 15, &mut self.core, context),
+            (0x12..=0x19, _) => {}
+            _ => return false,
+        }
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        for (index, channel) in channels.iter_mut().enumerate() {
+            match index {
+                SAMPLES => self.samples.update(channel, &mut self.core, context),
+                _ => self.update_channel(channel, index, context),
+            }
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, _: &mut [Channel], context: Context) {
+        self.samples.render(&mut self.core, &mut output.steps(0), context);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_old_noise_layout_alternates_between_two_octaves() {
+        let periods = [0, 10, 12, 23, 24, 39, 40, 47, 48, 95, 96].map(super::old_noise_period);
+        assert_eq!(periods, [6, 5, 15, 4, 15, 0, 11, 4, 15, 4, 15]);
+    }
+}

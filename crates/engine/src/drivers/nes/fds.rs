@@ -1,0 +1,168 @@
+//! The Famicom Disk System.
+
+use ingot_chips::nes::fds::{CYCLES_PER_TICK, Fds, MODULATION_LENGTH, WAVE_LENGTH};
+use ingot_chips::output::{Output, Stream};
+use ingot_formats::ChannelMacro;
+
+use super::{CLOCKS, rules};
+use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
+use crate::driver::{ChipEffect, Driver, Setup, Stage};
+use crate::drivers::console::{
+    commanded_volume, has_fresh_volume, pitch_is_due, react_with_wave, was_lifted, wave_from,
+};
+
+#[derive(Clone)]
+pub(super) struct FdsDriver {
+    core: Fds,
+    clock: f64,
+    synth: WaveSynth,
+    depth: u8,
+    /// Otherwise the chip's envelope raises the depth, with `depth` as its period.
+    depth_is_fixed: bool,
+    /// The modulator's speed follows the note by this fraction, unless either part is 0.
+    speed_ratio: [u8; 2],
+    /// The instrument's settings as last written.
+    loaded: Option<ingot_formats::Fds>,
+}
+
+fn rate(clock: f64) -> f64 {
+    (clock / f64::from(CYCLES_PER_TICK)).floor()
+}
+
+impl FdsDriver {
+    pub fn new(setup: &Setup) -> Self {
+        let clock = setup.clock(&CLOCKS);
+        Self {
+            core: Fds::new(rate(clock)),
+            clock,
+            synth: WaveSynth::new(WAVE_LENGTH, 63),
+            depth: 0,
+            depth_is_fixed: false,
+            speed_ratio: [0; 2],
+            loaded: None,
+        }
+    }
+
+    fn set_depth(&mut self, depth: u8, fixed: bool) {
+        (self.depth, self.depth_is_fixed) = (depth, fixed);
+        self.core.set_depth(depth, fixed);
+    }
+
+    /// Takes a wavetable's first 32 steps, or stretches a shorter one.
+    fn load_table_from_wave(&mut self, index: i32, context: Context) {
+        let wave = context.wavetable(index);
+        self.core.set_table(std::array::from_fn(|step| {
+            let value = wave.values.get(step * wave.values.len().min(MODULATION_LENGTH) / MODULATION_LENGTH);
+            let scaled = value.and_then(|&value| (i64::from(value) * 7).checked_div(wave.maximum.into()));
+            scaled.unwrap_or(0).clamp(0, 7) as u8
+        }));
+    }
+
+    fn load_modulator(&mut self, settings: ingot_formats::Fds, context: Context) {
+        self.loaded = Some(settings);
+        if !settings.table_from_first_wave {
+            self.set_depth(settings.modulation_depth as u8, settings.modulation_depth != 0);
+            self.core.modulation_frequency = settings.modulation_speed as u16;
+            self.core.set_table(settings.modulation_table.map(|entry| entry as u8));
+        } else if self.synth.selected.is_none() {
+            self.load_table_from_wave(0, context);
+        }
+    }
+}
+
+impl Driver for FdsDriver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Samples(rate(self.clock))]
+    }
+
+    fn is_stereo(&self) -> bool {
+        false
+    }
+
+    fn rules(&self, _: usize) -> Rules {
+        rules(32, VolumeLaw::LinearUnlessOld, Scale::frequency(self.clock, 262_144.0, 0xffff), 0xffff)
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let channel = &channels[index];
+        let settings = context.instrument(channel).fds;
+        let edited = context.live && self.loaded != Some(settings);
+        match command {
+            Command::NoteOn(_) if channel.instrument_changed || edited => {
+                self.load_modulator(settings, context)
+            }
+            Command::Refresh if self.loaded != Some(settings) && !channel.instrument_changed => {
+                self.load_modulator(settings, context);
+            }
+            // In a song, a volume brings a stopped note back.
+            Command::Volume(volume) if channel.volume_changed && !context.live => {
+                self.core.volume = volume as u8
+            }
+            _ => {}
+        }
+        self.core.volume = commanded_volume(command, channel, true, context).unwrap_or(self.core.volume);
+        react_with_wave(&mut self.synth, command, channel, context);
+    }
+
+    fn effect(
+        &mut self,
+        effect: ChipEffect,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> bool {
+        let (value, speed) = (effect.value, self.core.modulation_frequency);
+        match (effect.stage, effect.code) {
+            (Stage::BeforeNote, 0x10) if self.synth.selected != Some(value.into()) => {
+                self.synth.select(value.into(), context);
+            }
+            (Stage::BeforeNote, 0x10) => {}
+            (Stage::AfterNote, 0x11) => self.set_depth(value, self.depth_is_fixed),
+            (Stage::AfterNote, 0x12) => {
+                self.set_depth(self.depth, value > 15);
+                self.core.modulation_frequency = u16::from(value & 15) << 8 | speed & 0xff;
+            }
+            (Stage::AfterNote, 0x13) => self.core.modulation_frequency = speed & 0xf00 | u16::from(value),
+            (Stage::AfterNote, 0x14) => self.core.set_counter(value),
+            (Stage::AfterNote, 0x15) => self.load_table_from_wave(value.into(), context),
+            (Stage::AfterNote, 0x16) => {
+                (self.speed_ratio, channels[index].pitch.changed) = ([value >> 4, value & 15], true);
+                self.set_depth(self.depth, !self.speed_ratio.contains(&0));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        let Some(channel) = channels.first() else { return };
+        if was_lifted(channel) || has_fresh_volume(channel) {
+            self.core.volume = if channel.active { channel.output_volume as u8 } else { 0 };
+        }
+        let wave_changed = self.synth.update(channel, context);
+        if wave_changed {
+            self.core.wave = wave_from(&self.synth, 0);
+        }
+        if let Some(depth) = channel.macros.fresh(ChannelMacro::Extra1) {
+            self.set_depth(depth as u8, depth != 0);
+        }
+        if let Some(speed) = channel.macros.fresh(ChannelMacro::Extra2) {
+            self.core.modulation_frequency = speed as u16;
+        }
+        if let Some(position) = channel.macros.fresh(ChannelMacro::Extra3) {
+            self.core.set_counter(position as u8);
+        }
+        if pitch_is_due(channel) || wave_changed {
+            let value = channel.pitch.value(context);
+            let frequency = if channel.pitch.raw { value & 0xfff } else { value.clamp(0, 0xfff) };
+            self.core.frequency = frequency as u16;
+            if let [numerator @ 1..=15, denominator @ 1..=15] = self.speed_ratio.map(i32::from) {
+                self.core.modulation_frequency = (frequency * numerator / denominator).min(0xfff) as u16;
+            }
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
+        self.core.render(&mut output.samples(0));
+    }
+}

@@ -1,0 +1,146 @@
+//! The NES, the 5E01 and the Famicom's expansion chips.
+
+mod apu;
+mod fds;
+mod mmc5;
+mod namco163;
+mod samples;
+mod vrc6;
+
+use ingot_chips::nes::Model;
+use ingot_formats::{Instrument, InstrumentKind};
+
+use super::console::wants_sample;
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::channel::{Rules, Scale, VolumeLaw};
+use crate::driver::{NTSC_CLOCK, PAL_CLOCK, assemble};
+
+/// The processor's clock in an NTSC console, a PAL console and a Dendy.
+const CLOCKS: [f64; 3] = [NTSC_CLOCK / 2.0, PAL_CLOCK * 0.375, PAL_CLOCK * 0.4];
+const NES: &[InstrumentKind] = &[InstrumentKind::Nes];
+/// Before it had a kind of its own, the NES used the SN76489's.
+const NES_OR_OLDER: &[InstrumentKind] = &[InstrumentKind::Nes, InstrumentKind::Sn76489];
+
+fn uses_samples(instrument: &Instrument) -> bool {
+    wants_sample(instrument) || instrument.sample.use_note_map
+}
+
+const fn tone(name: &'static str, kinds: &'static [InstrumentKind], channels: &'static [usize]) -> Voicing {
+    Voicing { c_4_sounds_as: Some(72.0), ..Voicing::new(name, kinds, channels) }
+}
+
+const fn sample(name: &'static str, kinds: &'static [InstrumentKind], channels: &'static [usize]) -> Voicing {
+    let voicing = Voicing::new(name, kinds, channels);
+    Voicing { also_for: &[InstrumentKind::Sample], suits: uses_samples, c_4_sounds_as: None, ..voicing }
+}
+
+/// Each pulse gets a chip of its own, since two on one DAC would change each other's level.
+const fn apu_voicings(third: &'static str) -> [Voicing; 5] {
+    [
+        Voicing {
+            also_for: NES_OR_OLDER,
+            suits: |instrument| !uses_samples(instrument),
+            hardware_voices: 2,
+            ..tone("Pulse", NES, &[0])
+        },
+        Voicing { also_for: NES_OR_OLDER, ..Voicing::new(third, &[], &[2]) },
+        Voicing { also_for: NES_OR_OLDER, c_4_sounds_as: None, ..Voicing::new("Noise", &[], &[3]) },
+        sample("DPCM", NES, &[4]),
+        Voicing { settings: &[("dpcmMode", "false")], ..sample("PCM", &[], &[4]) },
+    ]
+}
+
+pub(super) const CHIPS: &[ChipInfo] = &[
+    ChipInfo {
+        id: 0x06,
+        name: "NES",
+        channels: &["Pulse 1", "Pulse 2", "Triangle", "Noise", "DPCM"],
+        voicings: &apu_voicings("Triangle"),
+        build: |setup| assemble(apu::ApuDriver::new(Model::Ricoh2A03, setup), setup),
+    },
+    ChipInfo {
+        id: 0xf1,
+        name: "5E01",
+        channels: &["Pulse 1", "Pulse 2", "Wave", "Noise", "DPCM"],
+        voicings: &apu_voicings("Wave"),
+        build: |setup| assemble(apu::ApuDriver::new(Model::Euly5E01, setup), setup),
+    },
+    ChipInfo {
+        id: 0x88,
+        name: "Konami VRC6",
+        channels: &["Pulse 1", "Pulse 2", "Sawtooth"],
+        voicings: &[
+            Voicing {
+                suits: |instrument| !wants_sample(instrument),
+                ..tone("Pulse", &[InstrumentKind::Vrc6], &[0, 1])
+            },
+            tone("Sawtooth", &[InstrumentKind::Vrc6Saw], &[2]),
+            sample("Sample", &[InstrumentKind::Vrc6], &[0, 1]),
+        ],
+        build: |setup| assemble(vrc6::Vrc6Driver::new(setup), setup),
+    },
+    ChipInfo {
+        id: 0x8a,
+        name: "Famicom Disk System",
+        channels: &["FDS"],
+        voicings: &[tone("Wave", &[InstrumentKind::Fds], &[0])],
+        build: |setup| assemble(fds::FdsDriver::new(setup), setup),
+    },
+    ChipInfo {
+        id: 0x8b,
+        name: "MMC5",
+        channels: &["Pulse 1", "Pulse 2", "PCM"],
+        voicings: &[
+            Voicing { also_for: NES_OR_OLDER, ..tone("Pulse", &[], &[0, 1]) },
+            sample("PCM", &[], &[2]),
+        ],
+        build: |setup| assemble(mmc5::Mmc5Driver::new(setup), setup),
+    },
+    ChipInfo {
+        id: 0x8c,
+        name: "Namco 163",
+        channels: &[
+            "Channel 1",
+            "Channel 2",
+            "Channel 3",
+            "Channel 4",
+            "Channel 5",
+            "Channel 6",
+            "Channel 7",
+            "Channel 8",
+        ],
+        // The channels share their wave memory, so each voice gets a chip of its own.
+        voicings: &[Voicing {
+            hardware_voices: 8,
+            settings: &[("channels", "0"), ("lenCompensate", "true")],
+            ..Voicing::new("Wave", &[InstrumentKind::Namco163], &[0])
+        }],
+        build: |setup| assemble(namco163::Namco163Driver::new(setup), setup),
+    },
+];
+
+fn rules(maximum_volume: i32, volume_law: VolumeLaw, scale: Scale, largest_raw: i32) -> Rules {
+    Rules {
+        largest_raw,
+        slides_from_output_volume: false,
+        key_off_ends_arpeggio: true,
+        ..Rules::new(maximum_volume, volume_law, scale)
+    }
+}
+
+/// From notes to a sample's bytes a second.
+const SAMPLE_SCALE: Scale = Scale::frequency(1.0, 1.0, 32_000).following_sample();
+
+/// Writing a pulse timer's high bits restarts its wave, so they are written only when they change.
+#[derive(Clone, Copy, Default)]
+struct HighBits(Option<u16>);
+
+impl HighBits {
+    fn are_due(&mut self, timer: u16) -> bool {
+        let due = self.0 != Some(timer >> 8);
+        if timer != 0 {
+            self.0 = Some(timer >> 8);
+        }
+        due
+    }
+}

@@ -1,0 +1,223 @@
+//! The Namco 163.
+
+use ingot_chips::nes::namco163::{CHANNELS, CYCLES_PER_TICK, Namco163};
+use ingot_chips::output::{Output, Stream};
+use ingot_formats::ChannelMacro;
+
+use super::{CLOCKS, rules};
+use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
+use crate::driver::{ChipEffect, Driver, Setup, Stage};
+use crate::drivers::console::{
+    commanded_volume, has_fresh_volume, pitch_is_due, react_with_wave, round_volume_down,
+};
+
+/// A part of the wave memory, in samples.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Area {
+    start: u8,
+    length: u8,
+}
+
+#[derive(Clone, Copy)]
+struct Voice {
+    synth: WaveSynth,
+    played: Area,
+    loaded: Area,
+    /// The instrument's area and wave when they were last taken up.
+    adopted: (Area, i32),
+    /// Whether moving or resizing `loaded` loads the wave again.
+    reloads: bool,
+    load_is_due: bool,
+    /// Set by a position effect, so that instruments and macros leave the position alone.
+    position_is_latched: bool,
+    volume: u8,
+}
+
+fn instrument_area(settings: &ingot_formats::Namco163, index: usize) -> Area {
+    let (start, length) = match settings.per_channel {
+        true => (settings.channel_positions[index], settings.channel_lengths[index]),
+        false => (settings.wave_position, settings.wave_length),
+    };
+    Area { start: start as u8, length: length as u8 }
+}
+
+impl Voice {
+    fn take_position(&mut self, settings: &ingot_formats::Namco163, index: usize) {
+        let start = instrument_area(settings, index).start;
+        (self.played.start, self.loaded.start, self.reloads) = (start, start, settings.wave_mode != 0);
+    }
+
+    fn take_instrument(&mut self, settings: &ingot_formats::Namco163, index: usize, context: Context) {
+        let area = instrument_area(settings, index);
+        if !self.position_is_latched {
+            self.take_position(settings, index);
+        }
+        (self.played.length, self.loaded.length, self.adopted) =
+            (area.length, area.length, (area, settings.wave));
+        let wave = if settings.wave >= 0 { settings.wave } else { self.synth.selected.unwrap_or(0).max(0) };
+        self.synth = WaveSynth::new(area.length.into(), 15);
+        self.synth.select(wave, context);
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Namco163Driver {
+    core: Namco163,
+    clock: f64,
+    latches_positions: bool,
+    /// Whether a longer wave is played faster, to stay in tune.
+    compensates_length: bool,
+    voices: [Voice; CHANNELS],
+    /// Where the effect that loads a wavetable puts it.
+    free_load_start: u8,
+}
+
+impl Namco163Driver {
+    pub fn new(setup: &Setup) -> Self {
+        // The setting's name is the opposite of its meaning.
+        let mut core = Namco163::new(!setup.settings.boolean("multiplex", false));
+        core.enable_channels((setup.settings.integer("channels", 7) & 7) as usize + 1);
+        let voice = Voice {
+            synth: WaveSynth::new(32, 15),
+            played: Area::default(),
+            loaded: Area::default(),
+            adopted: Default::default(),
+            reloads: false,
+            load_is_due: false,
+            position_is_latched: false,
+            volume: 15,
+        };
+        Self {
+            core,
+            clock: setup.clock(&CLOCKS),
+            latches_positions: setup.settings.boolean("posLatch", true),
+            compensates_length: setup.settings.boolean("lenCompensate", false),
+            voices: [voice; CHANNELS],
+            free_load_start: 0,
+        }
+    }
+
+    fn frequency(&self, channel: &Channel, length: u8, context: Context) -> u32 {
+        let value = i64::from(channel.pitch.value(context));
+        let length = if self.compensates_length { length.into() } else { 32 };
+        let scaled = value * length * self.core.enabled_channels() as i64 / 256;
+        (if channel.pitch.raw { value & 0x3_ffff } else { scaled.clamp(0, 0x3_ffff) }) as u32
+    }
+
+    fn load_wavetable(&mut self, index: u8, context: Context) {
+        let wave = context.wavetable(index.into());
+        let scaled = |&value: &i32| (i64::from(value) * 15).checked_div(wave.maximum.into()).unwrap_or(0);
+        self.core
+            .load(self.free_load_start, wave.values.iter().map(|value| scaled(value).clamp(0, 15) as u8));
+    }
+
+    fn update_channel(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        let voice = &mut self.voices[index];
+        round_volume_down(channel);
+        if has_fresh_volume(channel) {
+            voice.volume = channel.output_volume as u8;
+        }
+        let free = |target| channel.macros.fresh(target).filter(|_| !voice.position_is_latched);
+        let played = Area {
+            start: free(ChannelMacro::Duty).map_or(voice.played.start, |start| start as u8),
+            length: free(ChannelMacro::Extra1).map_or(voice.played.length, |length| length as u8 & !3),
+        };
+        channel.pitch.changed |= std::mem::replace(&mut voice.played, played) != played;
+        if voice.synth.update(channel, context) | std::mem::take(&mut voice.load_is_due) {
+            let samples = voice.synth.levels().iter().copied().chain(std::iter::repeat(0));
+            self.core.load(voice.loaded.start, samples.take(usize::from(voice.loaded.length & !3)));
+        }
+        let core = &mut self.core.channels[index];
+        (core.start, core.length) = (played.start, played.length.wrapping_add(3) & !3);
+        core.volume = if channel.active { voice.volume } else { 0 };
+        if pitch_is_due(channel) {
+            self.core.channels[index].frequency = self.frequency(channel, played.length, context);
+        }
+    }
+}
+
+impl Driver for Namco163Driver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Samples((self.clock / f64::from(CYCLES_PER_TICK)).floor())]
+    }
+
+    fn is_stereo(&self) -> bool {
+        false
+    }
+
+    fn rules(&self, _: usize) -> Rules {
+        let scale = Scale::frequency(self.clock, 15.0 * 524_288.0, 0x7ff_ffff).with_slide_step(16);
+        Rules { key_off_ends_arpeggio: false, ..rules(15, VolumeLaw::Linear, scale, 0x3_ffff) }
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let (channel, voice) = (&channels[index], &mut self.voices[index]);
+        let settings = &context.instrument(channel).namco163;
+        let edited = voice.adopted != (instrument_area(settings, index), settings.wave);
+        match command {
+            Command::NoteOn(_) if channel.instrument_changed || edited => {
+                voice.take_instrument(settings, index, context)
+            }
+            Command::NoteOn(_) => voice.synth.resize(voice.loaded.length.into(), 15),
+            Command::Refresh if edited && !channel.instrument_changed => {
+                voice.take_instrument(settings, index, context)
+            }
+            _ => {}
+        }
+        voice.volume = commanded_volume(command, channel, true, context).unwrap_or(voice.volume);
+        react_with_wave(&mut voice.synth, command, channel, context);
+    }
+
+    fn effect(
+        &mut self,
+        effect: ChipEffect,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> bool {
+        let (ChipEffect { stage, code, value }, voice) = (effect, &mut self.voices[index]);
+        let (plays, loads) = (!matches!(code, 0x15 | 0x16), code >= 0x15);
+        match (stage, code) {
+            (Stage::BeforeNote, 0x18) if self.core.enabled_channels() != usize::from(value & 7) + 1 => {
+                self.core.enable_channels(usize::from(value & 7) + 1);
+                channels
+                    .iter_mut()
+                    .for_each(|channel| (channel.instrument_changed, channel.pitch.changed) = (true, true));
+            }
+            (Stage::BeforeNote, 0x18) => {}
+            (Stage::BeforeNote, 0x20) => self.load_wavetable(value, context),
+            (Stage::BeforeNote, 0x21) => self.free_load_start = value,
+            (Stage::AfterNote, 0x10) => {
+                voice.synth.select(value.into(), context);
+                voice.load_is_due |= voice.reloads;
+            }
+            (Stage::AfterNote, 0x11 | 0x15 | 0x1a) => {
+                voice.played.start = if plays { value } else { voice.played.start };
+                voice.loaded.start = if loads { value } else { voice.loaded.start };
+                voice.load_is_due |= loads && voice.reloads;
+                voice.position_is_latched = self.latches_positions && value < 0xfe;
+                if self.latches_positions && value >= 0xfe {
+                    voice.take_position(&context.instrument(&channels[index]).namco163, index);
+                }
+            }
+            (Stage::AfterNote, 0x12 | 0x16 | 0x1b) => {
+                voice.played.length = if plays { value & !3 } else { voice.played.length };
+                voice.loaded.length = if loads { value & !3 } else { voice.loaded.length };
+                voice.load_is_due |= loads && voice.reloads;
+                channels[index].pitch.changed = true;
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        for (index, channel) in channels.iter_mut().enumerate().take(self.core.enabled_channels()) {
+            self.update_channel(channel, index, context);
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
+        self.core.render(&mut output.samples(0));
+    }
+}

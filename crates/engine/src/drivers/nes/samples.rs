@@ -1,0 +1,179 @@
+//! The 2A03's fifth channel: DPCM played by the chip, or seven-bit PCM written to its level.
+
+use std::sync::Arc;
+
+use ingot_chips::nes::Nes;
+use ingot_chips::output::Steps;
+use ingot_formats::{Encoding, InstrumentKind};
+
+use crate::channel::{Channel, Command, Context, Tone};
+use crate::driver::Setup;
+use crate::drivers::console::Dac;
+
+/// The sample rates from which each next DPCM rate is chosen.
+const RATE_THRESHOLDS: [i32; 15] =
+    [4450, 5000, 5400, 5900, 6650, 7450, 8100, 8800, 10200, 11700, 13300, 15900, 18900, 23500, 29000];
+const CONTROL: u8 = 0x10;
+const LEVEL: u8 = 0x11;
+const START: u8 = 0x12;
+const LENGTH: u8 = 0x13;
+const SWITCHES: u8 = 0x15;
+const PLAYING: u8 = 0x1f;
+const STOPPED: u8 = 0x0f;
+
+#[derive(Clone)]
+pub(super) struct SampleChannel {
+    /// Each sample as DPCM. The chip sees one at a time, at the start of its memory.
+    encoded: Arc<[Vec<u8>]>,
+    in_memory: usize,
+    dpcm: bool,
+    dac: Dac,
+    clock: f64,
+    /// The sample that the last note chose, until it is stopped.
+    sample: Option<usize>,
+    loops: bool,
+    /// A rate or level that the instrument or an effect chose for the coming note.
+    next_rate: Option<u8>,
+    next_level: Option<u8>,
+    last_mapped_rate: u8,
+    /// The first PCM sample rises from 0 in steps, to soften its click.
+    ramp: Option<u8>,
+}
+
+impl SampleChannel {
+    pub fn new(clock: f64, setup: &Setup) -> Self {
+        Self {
+            encoded: setup.context.samples().iter().map(|sample| sample.encode(Encoding::Dpcm)).collect(),
+            in_memory: 0,
+            dpcm: setup.settings.boolean("dpcmMode", true),
+            dac: Dac::default(),
+            clock,
+            sample: None,
+            loops: false,
+            next_rate: None,
+            next_level: None,
+            last_mapped_rate: 15,
+            ramp: Some(0),
+        }
+    }
+
+    pub fn set_mode(&mut self, dpcm: bool, core: &mut Nes) {
+        (self.dpcm, self.sample, self.in_memory) = (dpcm, None, 0);
+        self.dac.stream.stop();
+        for (register, value) in
+            [(SWITCHES, STOPPED), (CONTROL, 0), (START, 0), (LENGTH, 0), (SWITCHES, PLAYING)]
+        {
+            core.write(register, value);
+        }
+    }
+
+    pub fn set_rate(&mut self, rate: u8, core: &mut Nes, context: Context) {
+        if self.dpcm {
+            self.next_rate = Some(rate);
+            core.write(CONTROL, rate | u8::from(self.loop_range(context).is_some()) << 6);
+        }
+    }
+
+    fn loop_range(&self, context: Context) -> Option<std::ops::Range<usize>> {
+        context.samples().get(self.sample?)?.loop_range()
+    }
+
+    /// A NES instrument plays DPCM at the rate in its map, or else at one of 16 rates by key.
+    fn choose_rate(&mut self, tone: Option<Tone>, channel: &Channel, context: Context) {
+        let settings = &context.instrument(channel).sample;
+        let rate = match tone {
+            Some(Tone::Key(key)) if settings.use_note_map => {
+                let entry = settings.entry(key);
+                self.next_level = u8::try_from(entry.dpcm_delta).ok();
+                let rate = u8::try_from(entry.dpcm_pitch).ok().filter(|&rate| rate < 16);
+                self.last_mapped_rate = rate.unwrap_or(self.last_mapped_rate);
+                self.last_mapped_rate
+            }
+            Some(Tone::Key(key)) => (key - 60) as u8 & 15,
+            Some(Tone::Raw(rate)) => rate as u8 & 15,
+            None => self.last_mapped_rate,
+        };
+        self.next_rate = Some(rate);
+    }
+
+    pub fn react(&mut self, command: Command, channel: &mut Channel, core: &mut Nes, context: Context) {
+        if matches!(command, Command::NoteOn(_)) && !self.dpcm && is_native(channel, context) {
+            self.set_mode(true, core);
+        }
+        self.dac.react(command, channel);
+        match command {
+            Command::NoteOn(tone) => {
+                if is_native(channel, context) {
+                    self.choose_rate(tone, channel, context);
+                }
+                channel.stop_macros();
+                self.sample = channel.sample;
+                (channel.key_on, channel.pitch.changed) = (self.sample.is_some(), self.sample.is_some());
+            }
+            Command::NoteOff => {
+                self.sample = None;
+                core.write(SWITCHES, STOPPED);
+            }
+            Command::SampleOffset(_) => channel.key_on |= channel.active,
+            // Furnace writes the volume column to this channel's first register too.
+            Command::Volume(volume) if channel.volume_changed && channel.active && !context.live => {
+                core.write(CONTROL, volume as u8 & 15);
+            }
+            _ => {}
+        }
+        if self.dpcm {
+            self.dac.stream.stop();
+        }
+    }
+
+    pub fn update(&mut self, channel: &Channel, core: &mut Nes, context: Context) {
+        let chosen_rate = self.next_rate.take();
+        // Automation and bends must not take a played note off its instrument's rate.
+        let keeps_rate = context.live && is_native(channel, context);
+        if !channel.key_on && (!channel.pitch.changed || keeps_rate) {
+            return;
+        }
+        let value = channel.pitch.value(context);
+        let hertz = if channel.pitch.raw { 32_000 } else { value.min(48_000) };
+        self.dac.stream.set_rate(hertz.into(), self.clock);
+        let nearest = RATE_THRESHOLDS.partition_point(|&threshold| threshold <= hertz) as u8;
+        let rate = if channel.pitch.raw { value as u8 & 15 } else { chosen_rate.unwrap_or(nearest) };
+        if let Some(sample) = self.sample.filter(|_| channel.key_on && self.dpcm) {
+            self.start(sample, core, context);
+        }
+        core.write(CONTROL, rate | u8::from(self.loops) << 6);
+    }
+
+    fn start(&mut self, sample: usize, core: &mut Nes, context: Context) {
+        let (skipped, repeated) = (self.dac.stream.position / 8, self.loop_range(context));
+        let bytes = self.encoded.get(sample).map_or(0, Vec::len).saturating_sub(skipped);
+        (self.in_memory, self.loops) = (sample, repeated.is_some());
+        core.write(SWITCHES, STOPPED);
+        if let Some(level) = self.next_level.take() {
+            core.write(LEVEL, level);
+        }
+        core.write(START, (skipped / 64) as u8);
+        core.write(LENGTH, (bytes / 16).min(255) as u8);
+        core.write(SWITCHES, PLAYING);
+        // The chip reads these again only when it reaches the end, so they can hold the loop.
+        if let Some(frames) = repeated {
+            core.write(START, (frames.start / 8 / 64) as u8);
+            core.write(LENGTH, (frames.len() / 8 / 16) as u8);
+        }
+    }
+
+    pub fn render(&mut self, core: &mut Nes, output: &mut Steps, context: Context) {
+        let memory = self.encoded.get(self.in_memory).map_or(&[][..], |bytes| bytes);
+        self.dac.play(output, context, |part, byte, _| {
+            core.render(memory, part);
+            if let Some(level) = byte.map(|byte| byte >> 1) {
+                self.ramp = self.ramp.filter(|&ramp| ramp < level).map(|ramp| ramp + 8);
+                core.write(LEVEL, self.ramp.unwrap_or(level));
+            }
+        });
+    }
+}
+
+fn is_native(channel: &Channel, context: Context) -> bool {
+    context.instrument(channel).kind == InstrumentKind::Nes
+}

@@ -1,0 +1,123 @@
+//! The VRC6.
+
+use ingot_chips::nes::vrc6::{CHANNELS, DIRECT, SAWTOOTH, Vrc6};
+use ingot_chips::output::{Output, Stream};
+use ingot_formats::ChannelMacro;
+
+use super::{CLOCKS, rules};
+use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
+use crate::driver::{ChipEffect, Driver, Setup, Stage};
+use crate::drivers::console::{
+    Dac, commanded_volume, has_fresh_volume, pitch_is_due, round_volume_down, timer, wants_sample,
+};
+
+#[derive(Clone, Copy, Default)]
+struct Voice {
+    duty: u8,
+    dac: Dac,
+    /// The output volume from before the note, which Furnace keeps on this chip.
+    earlier_volume: i32,
+}
+
+#[derive(Clone)]
+pub(super) struct Vrc6Driver {
+    core: Vrc6,
+    clock: f64,
+    voices: [Voice; CHANNELS],
+}
+
+impl Vrc6Driver {
+    pub fn new(setup: &Setup) -> Self {
+        let clock = setup.clock(&CLOCKS);
+        Self { core: Vrc6::new(clock), clock, voices: Default::default() }
+    }
+
+    fn write_volume(&mut self, channel: &Channel, index: usize, volume: u8) {
+        if index == SAWTOOTH {
+            self.core.set_control(index, volume);
+        } else if !channel.plays_sample {
+            self.core.set_control(index, (self.voices[index].duty & 7) << 4 | volume & 15);
+        }
+    }
+
+    fn set_duty(&mut self, channel: &Channel, index: usize, duty: u8) {
+        if index != SAWTOOTH {
+            self.voices[index].duty = duty;
+            self.write_volume(channel, index, channel.output_volume as u8);
+        }
+    }
+}
+
+impl Driver for Vrc6Driver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Steps(self.clock)]
+    }
+
+    fn is_stereo(&self) -> bool {
+        false
+    }
+
+    fn rules(&self, index: usize) -> Rules {
+        let (volume, steps) = if index == SAWTOOTH { (63, 14.0) } else { (15, 16.0) };
+        rules(volume, VolumeLaw::Linear, Scale::period(self.clock, steps, 0x1000), 0xfff)
+    }
+
+    fn prepare_note(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        channel.plays_sample = index != SAWTOOTH && wants_sample(context.instrument(channel));
+        self.voices[index].earlier_volume = channel.output_volume;
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let channel = &mut channels[index];
+        self.voices[index].dac.react(command, channel);
+        match command {
+            Command::NoteOn(_) if !channel.plays_sample && !context.live => {
+                channel.output_volume = self.voices[index].earlier_volume;
+            }
+            Command::NoteOff => channel.plays_sample = false,
+            _ => {}
+        }
+        if let Some(volume) = commanded_volume(command, channel, true, context) {
+            self.write_volume(channel, index, volume);
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, channels: &mut [Channel], index: usize, _: Context) -> bool {
+        let ChipEffect { stage: Stage::BeforeNote, code: 0x12, value } = effect else { return false };
+        if !channels[index].plays_sample {
+            self.set_duty(&channels[index], index, value);
+        }
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        for (index, channel) in channels.iter_mut().enumerate() {
+            round_volume_down(channel);
+            if has_fresh_volume(channel) {
+                self.write_volume(channel, index, channel.output_volume as u8);
+            }
+            if let Some(duty) = channel.macros.fresh(ChannelMacro::Duty) {
+                self.set_duty(channel, index, duty as u8);
+            }
+            if !channel.active {
+                self.core.stop(index);
+            } else if pitch_is_due(channel) {
+                self.core.start(index, timer(channel, 0xfff, context));
+                let period = channel.pitch.value(context).saturating_sub((!channel.pitch.raw).into());
+                self.voices[index].dac.set_period(self.clock, period, channel, self.clock);
+            }
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, channels: &mut [Channel], context: Context) {
+        for (index, channel) in channels.iter().enumerate() {
+            self.voices[index].dac.play(&mut output.steps(0), context, |part, byte, goes_on| {
+                self.core.render_channel(index, part);
+                if let Some(byte) = byte {
+                    let level = ((byte >> 4) * (channel.output_volume as u8 & 15)) >> 4;
+                    self.core.set_control(index, if goes_on { DIRECT | level } else { 0 });
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! The PC Engine.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::pc_engine::{self as core, CHANNELS, FIRST_NOISE_CHANNEL, Mode, PcEngine};
+use ingot_formats::{ChannelMacro, InstrumentKind};
+
+use super::console::{
+    Dac, PhaseGuess, commanded_volume, follow_balance_macros, has_fresh_volume, pitch_is_due,
+    react_with_wave, resets_phase, uses_macro, wants_sample, was_lifted, wave_from,
+};
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
+use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+
+/// The noise pitch of each semitone, in songs without the proper noise layout.
+const OLD_NOISE_PITCHES: [u8; 12] = [4, 13, 15, 18, 21, 23, 25, 27, 29, 31, 0, 2];
+const KIND: &[InstrumentKind] = &[InstrumentKind::PcEngine];
+
+pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
+    id: 0x05,
+    name: "PC Engine",
+    channels: &["Channel 1", "Channel 2", "Channel 3", "Channel 4", "Channel 5", "Channel 6"],
+    voicings: &[
+        Voicing {
+            suits: |instrument| !wants_sample(instrument) && !uses_macro(instrument, ChannelMacro::Duty),
+            c_4_sounds_as: Some(72.0),
+            ..Voicing::new("Wave", KIND, &[0, 1, 2, 3, 4, 5])
+        },
+        Voicing {
+            suits: |instrument| !wants_sample(instrument),
+            c_4_sounds_as: Some(72.0),
+            ..Voicing::new("Wave and noise", KIND, &[4, 5])
+        },
+        Voicing {
+            also_for: &[InstrumentKind::Sample],
+            suits: wants_sample,
+            c_4_sounds_as: None,
+            ..Voicing::new("Sample", KIND, &[0, 1, 2, 3, 4, 5])
+        },
+    ],
+    build: |setup| assemble(PcEngineDriver::new(setup), setup),
+}];
+
+#[derive(Clone, Copy)]
+struct Voice {
+    synth: WaveSynth,
+    phase: PhaseGuess,
+    dac: Dac,
+    period: i32,
+    noise: bool,
+    /// A new wave has to wait while the channel plays a sample.
+    wave_is_due: bool,
+}
+
+impl Voice {
+    fn update_wave(&mut self, core: &mut core::Channel, channel: &mut Channel, context: Context) {
+        if resets_phase(channel) {
+            self.phase = PhaseGuess::default();
+            if channel.plays_sample && self.dac.stream.sample.is_some() {
+                self.dac.restart(channel);
+            }
+        }
+        if !channel.plays_sample {
+            self.synth.follow_macro(channel, context);
+        }
+        self.wave_is_due |= channel.active && (self.synth.advance(channel.ticked) || resets_phase(channel));
+        if channel.active && !channel.plays_sample && std::mem::take(&mut self.wave_is_due) {
+            core.load_wave(wave_from(&self.synth, self.phase.step));
+            sound(core, channel, channel.output_volume as u8);
+        }
+    }
+
+    fn update_noise(&self, core: &mut core::Channel, channel: &Channel, context: Context) {
+        let offset = if context.arpeggio_is_offset() { channel.pitch.macro_offset } else { 0 };
+        let key = channel.pitch.sounding_key() + offset - 60;
+        core.noise = self.noise.then(|| match context.compatibility().proper_noise_layout {
+            true => key as u8 & 31,
+            false => OLD_NOISE_PITCHES[key.max(0) as usize % 12],
+        });
+    }
+}
+
+fn sound(core: &mut core::Channel, channel: &Channel, volume: u8) {
+    core.set_mode(if channel.plays_sample { Mode::Direct } else { Mode::Wave });
+    core.volume = volume;
+}
+
+#[derive(Clone)]
+struct PcEngineDriver {
+    core: PcEngine,
+    clock: f64,
+    hides_clicks: bool,
+    voices: [Voice; CHANNELS],
+}
+
+impl PcEngineDriver {
+    fn new(setup: &Setup) -> Self {
+        let clock = setup.clock(&[NTSC_CLOCK * 2.0, PAL_CLOCK * 1.6]);
+        let mut core = PcEngine::new(setup.settings.integer("chipType", 0) != 0, clock);
+        core.lfo_period = 255;
+        let voice = Voice {
+            synth: WaveSynth::new(32, 31),
+            phase: PhaseGuess::default(),
+            dac: Dac::default(),
+            period: 0,
+            noise: false,
+            wave_is_due: false,
+        };
+        let hides_clicks = !setup.settings.boolean("noAntiClick", false);
+        Self { core, clock, hides_clicks, voices: [voice; CHANNELS] }
+    }
+}
+
+impl Driver for PcEngineDriver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Steps(self.clock)]
+    }
+
+    fn is_stereo(&self) -> bool {
+        true
+    }
+
+    fn rules(&self, _: usize) -> Rules {
+        Rules {
+            largest_raw: 0xfff,
+            key_off_ends_arpeggio: true,
+            ..Rules::new(31, VolumeLaw::LogarithmicUnlessOld, Scale::period(self.clock, 64.0, 0x1000))
+        }
+    }
+
+    fn prepare_note(&mut self, channel: &mut Channel, _: usize, context: Context) {
+        channel.plays_sample = wants_sample(context.instrument(channel));
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let (channel, voice) = (&mut channels[index], &mut self.voices[index]);
+        let core = &mut self.core.channels[index];
+        voice.dac.react(command, channel);
+        react_with_wave(&mut voice.synth, command, channel, context);
+        match command {
+            Command::Pan { left, right } => core.balance = [left >> 4, right >> 4],
+            Command::NoteOff => channel.plays_sample = false,
+            // The DAC is switched on by the sample's first byte.
+            Command::NoteOn(_) if channel.plays_sample => return,
+            Command::NoteOn(_) => voice.noise &= !context.live,
+            _ => {}
+        }
+        if let Some(volume) = commanded_volume(command, channel, false, context) {
+            sound(core, channel, volume);
+        }
+    }
+
+    fn effect(
+        &mut self,
+        effect: ChipEffect,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> bool {
+        let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
+        match code {
+            0x10 => self.voices[index].synth.select(value.into(), context),
+            0x11 => (self.voices[index].noise, channels[index].pitch.changed) = (value != 0, true),
+            0x12 => self.core.lfo_control = value,
+            0x13 => self.core.lfo_period = 255 - value,
+            _ => return false,
+        }
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        for (index, channel) in channels.iter_mut().enumerate() {
+            let (voice, core) = (&mut self.voices[index], &mut self.core.channels[index]);
+            if self.hides_clicks && channel.ticked {
+                voice.phase.tick(self.clock / 2.0, voice.period, context);
+            }
+            if has_fresh_volume(channel) {
+                sound(core, channel, channel.output_volume as u8);
+            }
+            if let Some(noise) =
+                channel.macros.fresh(ChannelMacro::Duty).filter(|_| index >= FIRST_NOISE_CHANNEL)
+            {
+                (voice.noise, channel.pitch.changed) = (noise != 0, true);
+            }
+            follow_balance_macros(&mut core.balance, channel);
+            voice.update_wave(core, channel, context);
+            if pitch_is_due(channel) {
+                let period = channel.pitch.value(context);
+                voice.dac.set_period(self.clock / 4.0, period, channel, self.clock);
+                voice.period = if channel.pitch.raw { period } else { period.clamp(1, 4096) };
+                core.period = voice.period as u16 & 0xfff;
+                voice.update_noise(core, channel, context);
+            }
+            if was_lifted(channel) {
+                core.set_mode(Mode::Off);
+            }
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, channels: &mut [Channel], context: Context) {
+        let fixed_volume = context.compatibility().disable_sample_macro;
+        for (index, channel) in channels.iter().enumerate() {
+            self.voices[index].dac.play(&mut output.steps(0), context, |part, byte, _| {
+                self.core.render_channel(index, part);
+                if let Some(byte) = byte {
+                    let core = &mut self.core.channels[index];
+                    (core.direct, core.noise) = (byte >> 3, None);
+                    sound(core, channel, if fixed_volume { 31 } else { channel.output_volume as u8 });
+                }
+            });
+        }
+    }
+}

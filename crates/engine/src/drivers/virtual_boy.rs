@@ -1,0 +1,246 @@
+//! The Virtual Boy.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::virtual_boy::{CHANNELS, NOISE, SWEEP, VirtualBoy, WAVES};
+use ingot_formats::{ChannelMacro, InstrumentKind};
+
+use super::console::{
+    PhaseGuess, follow_balance_macros, has_fresh_volume, pitch_is_due, react_with_wave, resets_phase,
+    scaled_wave, was_lifted, wave_from,
+};
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
+use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+
+const KIND: &[InstrumentKind] = &[InstrumentKind::VirtualBoy];
+/// Otherwise one voice's new wave would restart all the others.
+const LIVE_SETTINGS: &[(&str, &str)] = &[("screwThis", "true")];
+/// The control register's bits for the noise mode or the sweep.
+const MODE: u8 = 0x70;
+const SWEEP_ON: u8 = 0x40;
+
+pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
+    id: 0x9c,
+    name: "Virtual Boy",
+    channels: &["Channel 1", "Channel 2", "Channel 3", "Channel 4", "Channel 5", "Noise"],
+    voicings: &[
+        Voicing { settings: LIVE_SETTINGS, ..Voicing::new("Wave", KIND, &[0, 1, 2, 3, 4]) },
+        Voicing {
+            also_for: KIND,
+            c_4_sounds_as: None,
+            settings: LIVE_SETTINGS,
+            ..Voicing::new("Noise", &[], &[NOISE])
+        },
+    ],
+    build: |setup| assemble(VirtualBoyDriver::new(setup), setup),
+}];
+
+#[derive(Clone, Copy)]
+struct Voice {
+    synth: WaveSynth,
+    phase: PhaseGuess,
+    frequency: i32,
+    balance: [u8; 2],
+    /// The envelope's direction and period.
+    envelope: u8,
+    control: u8,
+}
+
+#[derive(Clone)]
+struct VirtualBoyDriver {
+    core: VirtualBoy,
+    clock: f64,
+    /// The first five wavetables stay in the chip, and channels only choose among them.
+    fixed_waves: bool,
+    /// The hardware takes a new wave only with every channel stopped.
+    stops_to_load: bool,
+    hides_clicks: bool,
+    voices: [Voice; CHANNELS],
+}
+
+impl VirtualBoyDriver {
+    fn new(setup: &Setup) -> Self {
+        let (clock, fixed_waves) = (setup.clock(&[5e6]), setup.settings.boolean("romMode", false));
+        let stops_to_load = !setup.settings.boolean("screwThis", false);
+        let mut core = VirtualBoy::new(clock);
+        for index in 0..CHANNELS {
+            core.start(index);
+            if fixed_waves {
+                core.choose_wave(index, 0);
+            }
+            if fixed_waves && index < WAVES {
+                core.set_wave(index, scaled_wave(index as i32, 63, setup.context));
+            }
+        }
+        let voice = Voice {
+            synth: WaveSynth::new(32, 63),
+            phase: PhaseGuess::default(),
+            frequency: 0,
+            balance: [15; 2],
+            envelope: 0,
+            control: 0,
+        };
+        let hides_clicks = stops_to_load && !setup.settings.boolean("noAntiClick", false);
+        Self { core, clock, fixed_waves, stops_to_load, hides_clicks, voices: [voice; CHANNELS] }
+    }
+
+    /// Leaves the noise's control register alone, since writing it restarts the noise.
+    fn write_envelope(&mut self, channel: &Channel, index: usize) {
+        self.core.set_envelope(index, (channel.output_volume as u8) << 4 | self.voices[index].envelope);
+        if index != NOISE {
+            self.core.set_control(index, self.voices[index].control);
+        }
+    }
+
+    fn write_control(&mut self, channel: &Channel, index: usize, mask: u8, bits: u8) {
+        let control = &mut self.voices[index].control;
+        *control = *control & !mask | bits & mask;
+        self.write_envelope(channel, index);
+        self.core.set_control(index, self.voices[index].control);
+    }
+
+    fn write_wave_choice(&mut self, index: usize) {
+        if let Some(wave) = self.voices[index].synth.selected.filter(|_| self.fixed_waves) {
+            self.core.choose_wave(index, wave as u8);
+        }
+    }
+
+    fn load_modulation(&mut self, table: [i8; 32]) {
+        self.core.set_modulation(table);
+        self.core.start(SWEEP);
+    }
+
+    /// Returns whether the channel needs its wave loaded.
+    fn update_channel(&mut self, channel: &mut Channel, index: usize, context: Context) -> bool {
+        let voice = &mut self.voices[index];
+        if self.hides_clicks && channel.ticked {
+            voice.phase.tick(self.clock, 2047 - voice.frequency, context);
+        }
+        if resets_phase(channel) {
+            voice.phase = PhaseGuess::default();
+            self.core.start(index);
+        }
+        if has_fresh_volume(channel) {
+            self.write_envelope(channel, index);
+        }
+        let mode = channel.macros.fresh(ChannelMacro::Duty).map(|mode| (mode as u8) << 4 & MODE);
+        if let Some(mode) = mode.filter(|&mode| index == NOISE && mode != self.voices[index].control & MODE) {
+            self.write_control(channel, index, MODE, mode);
+        }
+        if self.voices[index].synth.follow_macro(channel, context) {
+            self.write_wave_choice(index);
+            channel.pitch.changed = true;
+        }
+        let voice = &mut self.voices[index];
+        if follow_balance_macros(&mut voice.balance, channel) {
+            self.core.set_balance(index, voice.balance);
+        }
+        if pitch_is_due(channel) {
+            let period = channel.pitch.value(context);
+            voice.frequency = if channel.pitch.raw { period & 0x7ff } else { 2048 - period.clamp(1, 2047) };
+            self.core.set_frequency(index, voice.frequency as u16);
+        }
+        if was_lifted(channel) {
+            self.core.set_envelope(index, 0);
+        }
+        channel.active && (voice.synth.advance(channel.ticked) || resets_phase(channel))
+    }
+}
+
+impl Driver for VirtualBoyDriver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Steps(self.clock)]
+    }
+
+    fn is_stereo(&self) -> bool {
+        true
+    }
+
+    fn rules(&self, _: usize) -> Rules {
+        Rules {
+            largest_raw: 0x7ff,
+            key_off_ends_arpeggio: true,
+            ..Rules::new(15, VolumeLaw::Linear, Scale::period(self.clock, 16.0, 0x7ff))
+        }
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let channel = &channels[index];
+        let settings = &context.instrument(channel).fds;
+        let writes_volume = match command {
+            Command::NoteOn(_) => {
+                if index == SWEEP && channel.instrument_changed && settings.table_from_first_wave {
+                    self.load_modulation(settings.modulation_table);
+                }
+                !context.compatibility().broken_output_volume
+                    && !channel.macros.is_present(ChannelMacro::Volume)
+            }
+            Command::Volume(_) | Command::Refresh => {
+                channel.volume_changed && channel.active && !channel.macros.is_running(ChannelMacro::Volume)
+            }
+            Command::Pan { left, right } => {
+                self.voices[index].balance = [left >> 4, right >> 4];
+                self.core.set_balance(index, self.voices[index].balance);
+                false
+            }
+            _ => false,
+        };
+        if writes_volume {
+            self.write_envelope(channel, index);
+        }
+        react_with_wave(&mut self.voices[index].synth, command, channel, context);
+    }
+
+    fn effect(
+        &mut self,
+        effect: ChipEffect,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> bool {
+        let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
+        let channel = &mut channels[index];
+        match (code, index) {
+            (0x10, _) => {
+                self.voices[index].synth.select(value.into(), context);
+                self.write_wave_choice(index);
+                channel.pitch.changed = true;
+            }
+            (0x11, NOISE) => self.write_control(channel, index, MODE, value << 4),
+            (0x12, _) => {
+                self.voices[index].envelope = value & 15;
+                self.write_control(channel, index, 3, value >> 4);
+            }
+            (0x13 | 0x14, SWEEP) => {
+                let (setting, mode) = if code == 0x13 { (value, 0) } else { (value << 4, value) };
+                self.core.set_sweep(setting);
+                self.write_control(channel, index, MODE, if setting == 0 { 0 } else { SWEEP_ON | mode });
+            }
+            (0x15, SWEEP) => {
+                self.load_modulation(
+                    scaled_wave(value.into(), 255, context).map(|level| (level ^ 0x80) as i8),
+                );
+            }
+            (0x11..=0x15, _) => {}
+            _ => return false,
+        }
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        let mut loads = false;
+        for (index, channel) in channels.iter_mut().enumerate() {
+            loads |= self.update_channel(channel, index, context);
+        }
+        if loads && !self.fixed_waves {
+            for (slot, voice) in self.voices[..WAVES].iter().enumerate() {
+                self.core.set_wave(slot, wave_from(&voice.synth, voice.phase.step));
+            }
+            (0..CHANNELS).filter(|_| self.stops_to_load).for_each(|index| self.core.start(index));
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
+        self.core.render(&mut output.steps(0));
+    }
+}
