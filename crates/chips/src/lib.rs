@@ -18,6 +18,7 @@ pub mod ay;
 pub mod fm;
 pub mod game_boy;
 pub mod nes;
+pub mod opl;
 pub mod pc_engine;
 pub mod scc;
 pub mod sn76489;

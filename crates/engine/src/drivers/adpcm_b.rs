@@ -47,7 +47,9 @@ impl AdpcmChannel {
             data.resize(sample.length.div_ceil(2).min(data.len()).next_multiple_of(memory.page), 0x08);
             if data.len() > free {
                 let Memory { chip, .. } = memory;
-                setup.warnings.push(format!("{chip}: sample \"{}\" does not fit in ADPCM memory", sample.name));
+                setup
+                    .warnings
+                    .push(format!("{chip}: sample \"{}\" does not fit in ADPCM memory", sample.name));
                 data.truncate(free);
             }
             free -= data.len();

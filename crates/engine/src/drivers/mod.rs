@@ -2,6 +2,8 @@
 
 use crate::catalogue::ChipInfo;
 
+#[allow(dead_code)]
+mod adpcm_b;
 mod ay;
 mod console;
 mod game_boy;

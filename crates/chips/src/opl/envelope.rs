@@ -1,0 +1,263 @@
+//! The envelope generators. A level is an attenuation, so an attack falls and a decay rises.
+
+use super::operator::{SILENT, Settings};
+
+pub const NEVER: u64 = u64::MAX;
+
+pub struct Step {
+    /// Whether a note began on this tick.
+    pub attacks: bool,
+    /// The next tick on which anything may happen.
+    pub wake: u64,
+}
+
+pub trait Envelope {
+    /// The bits that the chip has of an attenuation with 32 to the halving.
+    const PRECISION: i32;
+
+    /// Runs one tick.
+    fn step(&mut self, settings: &Settings, time: u64) -> Step;
+
+    /// The level plus an `offset` (32 to the halving), for the wave stage (64 to the halving).
+    fn attenuation(&self, offset: i32) -> i32;
+
+    fn has_ended(&self) -> bool;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Attack,
+    Decay,
+    Sustain,
+    Release,
+}
+
+/// A rate with its key scaling. Each whole step doubles the speed, and quarters fill the gaps.
+#[derive(Clone, Copy)]
+struct Rate {
+    /// 0 stands still.
+    whole: u32,
+    quarters: u32,
+}
+
+impl Rate {
+    /// From here on the envelope can move on every count.
+    const FAST: u32 = 12;
+    const INSTANT: u32 = 15;
+
+    #[inline(always)]
+    fn new(rate: u8, settings: &Settings) -> Self {
+        let quarters = if rate == 0 { 0 } else { u32::from(4 * rate + settings.rate_boost()) };
+        Self { whole: (quarters / 4).min(Self::INSTANT), quarters: quarters % 4 }
+    }
+
+    /// Whether a slow rate moves on this count of the envelope clock.
+    #[inline(always)]
+    fn is_due(self, count: u64) -> bool {
+        let level = (count.trailing_zeros() + self.whole).wrapping_sub(Self::FAST - 1);
+        self.whole > 0 && level < 3 && (4 | self.quarters) << level & 4 != 0
+    }
+
+    /// 1 on the counts on which a fast rate's quarters double its speed.
+    #[inline(always)]
+    fn boost(self, count: u64) -> u32 {
+        [0b0000, 0b0001, 0b0101, 0b0111][self.quarters as usize] >> (count % 4) & 1
+    }
+
+    /// Ticks from `tick` to the first of the next count that can be due.
+    #[inline(always)]
+    fn ticks_to_wait(self, tick: u64, ticks_a_count: u64) -> u64 {
+        match self.whole {
+            0 => NEVER,
+            Self::FAST.. => 1,
+            whole => {
+                let spacing = ticks_a_count << (Self::FAST - 1 - whole);
+                spacing - (tick & (spacing - 1))
+            }
+        }
+    }
+}
+
+/// The OPL's and ESFM's: 9 bits, counted every other tick.
+#[derive(Clone, Copy)]
+pub struct OplEnvelope {
+    /// The tick from which the key is down. ESFM can delay it.
+    pub key_down_from: u64,
+    level: i32,
+    stage: Stage,
+    /// What sustain level 15 stands for: 31 (93 dB), except on ESFM.
+    lowest_sustain: i32,
+}
+
+impl OplEnvelope {
+    const OFF: i32 = 0x1ff;
+
+    pub fn new(lowest_sustain: i32) -> Self {
+        Self { key_down_from: NEVER, level: Self::OFF, stage: Stage::Release, lowest_sustain }
+    }
+}
+
+impl Envelope for OplEnvelope {
+    const PRECISION: i32 = !0;
+
+    #[inline(always)]
+    fn step(&mut self, settings: &Settings, time: u64) -> Step {
+        let before = (self.level, self.stage);
+        let key = time >= self.key_down_from;
+        let attacks = key && self.stage == Stage::Release;
+        let rate = match self.stage {
+            Stage::Attack => settings.attack_rate(),
+            Stage::Release if attacks => settings.attack_rate(),
+            Stage::Decay => settings.decay_rate(),
+            Stage::Sustain if settings.is_sustained() => 0,
+            Stage::Sustain | Stage::Release => settings.release_rate(),
+        };
+        let rate = Rate::new(rate, settings);
+        // The envelope clock first counts on the third tick after a reset.
+        let tick = time.wrapping_sub(3);
+        let counts = tick.is_multiple_of(2);
+        let size = if rate.whole < Rate::FAST {
+            u32::from(counts && rate.is_due(tick / 2))
+        } else {
+            (rate.whole - Rate::FAST + rate.boost(tick.wrapping_add(1) / 2)).clamp(counts.into(), 3)
+        };
+        let sustain_level = settings.sustain_level();
+        let sustain_level = if sustain_level == 15 { self.lowest_sustain } else { sustain_level };
+        let faded = self.level >= Self::OFF - 7;
+        match self.stage {
+            Stage::Release if attacks => {
+                self.stage = Stage::Attack;
+                self.level = if rate.whole == Rate::INSTANT { 0 } else { self.level };
+            }
+            Stage::Attack if self.level == 0 => self.stage = Stage::Decay,
+            // The instant rate acts at key-on only: set during an attack, it stalls it.
+            Stage::Attack if key && size > 0 && rate.whole < Rate::INSTANT => {
+                self.level += !self.level >> (4 - size)
+            }
+            Stage::Attack => {}
+            Stage::Decay if self.level >> 4 == sustain_level => self.stage = Stage::Sustain,
+            _ if faded => self.level = Self::OFF,
+            _ => self.level += 1 << size >> 1,
+        }
+        if !key {
+            self.stage = Stage::Release;
+        }
+        let wake = if before != (self.level, self.stage) {
+            time + 1
+        } else if faded && self.stage != Stage::Attack {
+            NEVER
+        } else {
+            time.saturating_add(rate.ticks_to_wait(tick, 2))
+        };
+        Step { attacks, wake: if key { wake } else { wake.min(self.key_down_from) } }
+    }
+
+    #[inline(always)]
+    fn attenuation(&self, offset: i32) -> i32 {
+        (2 * (self.level + offset)).min(SILENT)
+    }
+
+    #[inline(always)]
+    fn has_ended(&self) -> bool {
+        self.level == Self::OFF && self.stage == Stage::Release
+    }
+}
+
+/// The OPLL's: 7 bits, counted every fourth tick. A key-on first damps the note that is sounding.
+#[derive(Clone, Copy)]
+pub struct OpllEnvelope {
+    pub key: bool,
+    /// The channel's sustain switch, which slows the release.
+    pub pedal: bool,
+    /// A modulator is frozen while the key is up. The hi-hat and the tom are not.
+    pub modulates: bool,
+    /// Whether this is the second operator of its channel.
+    pub second: bool,
+    level: i32,
+    stage: Stage,
+}
+
+impl OpllEnvelope {
+    const OFF: i32 = 0x7f;
+    const DAMP_RATE: u8 = 12;
+    const PEDAL_RATE: u8 = 5;
+    const PERCUSSIVE_RELEASE_RATE: u8 = 7;
+
+    pub fn new(second: bool) -> Self {
+        Self { key: false, pedal: false, modulates: !second, second, level: Self::OFF, stage: Stage::Release }
+    }
+
+    #[inline(always)]
+    fn rate(&self, settings: &Settings, faded: bool) -> u8 {
+        match self.stage {
+            _ if !self.key && self.modulates => 0,
+            _ if !self.key && self.second && !self.pedal && !settings.is_sustained() => {
+                Self::PERCUSSIVE_RELEASE_RATE
+            }
+            Stage::Release if self.key && !faded => Self::DAMP_RATE,
+            Stage::Release if self.key => settings.attack_rate(),
+            Stage::Release if self.pedal => Self::PEDAL_RATE,
+            Stage::Attack => settings.attack_rate(),
+            Stage::Decay => settings.decay_rate(),
+            Stage::Sustain if settings.is_sustained() => 0,
+            Stage::Sustain | Stage::Release => settings.release_rate(),
+        }
+    }
+}
+
+impl Envelope for OpllEnvelope {
+    const PRECISION: i32 = !1;
+
+    #[inline(always)]
+    fn step(&mut self, settings: &Settings, time: u64) -> Step {
+        let before = (self.level, self.stage);
+        let faded = self.level >= Self::OFF - 3;
+        let attacks = self.key && faded && self.stage == Stage::Release;
+        let rate = Rate::new(self.rate(settings, faded), settings);
+        let due = rate.whole < Rate::FAST && rate.is_due(time / 4);
+        // 1 is a level each count, and each more doubles that.
+        let size = match rate.whole.checked_sub(Rate::FAST) {
+            Some(above) => above + 1 + rate.boost(time / 4),
+            None => due.into(),
+        };
+        match self.stage {
+            Stage::Release if attacks => {
+                self.stage = Stage::Attack;
+                self.level = if rate.whole == Rate::INSTANT { 0 } else { self.level };
+            }
+            Stage::Attack if self.level == 0 => self.stage = Stage::Decay,
+            // An attack moves on all four ticks of a count.
+            Stage::Attack if self.key && size > 0 && rate.whole < Rate::INSTANT => {
+                self.level += !self.level >> (5 - size)
+            }
+            Stage::Attack => {}
+            Stage::Decay if self.level >> 3 == settings.sustain_level() => self.stage = Stage::Sustain,
+            _ if faded => self.level = Self::OFF,
+            _ => self.level += [0, i32::from(time % 4 == 3), (time % 2) as i32, 1, 2][size.min(4) as usize],
+        }
+        if !self.key {
+            self.stage = Stage::Release;
+        }
+        let wake = if before != (self.level, self.stage) {
+            time + 1
+        } else if faded && self.stage != Stage::Attack {
+            NEVER
+        } else if due {
+            (time | 3).max(time + 1)
+        } else {
+            time.saturating_add(rate.ticks_to_wait(time, 4))
+        };
+        Step { attacks, wake }
+    }
+
+    /// The sum stops at 48 dB, where the operator is still heard. Only the envelope silences it.
+    #[inline(always)]
+    fn attenuation(&self, offset: i32) -> i32 {
+        if self.level == Self::OFF { SILENT } else { 4 * (self.level + offset / 2).min(Self::OFF) }
+    }
+
+    #[inline(always)]
+    fn has_ended(&self) -> bool {
+        self.level == Self::OFF && self.stage == Stage::Release
+    }
+}

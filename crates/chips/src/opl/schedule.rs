@@ -1,0 +1,128 @@
+//! Timed register writes, and the loop that renders blocks around them.
+
+use super::operator::{Clock, Trace};
+use crate::fm::lanes::BLOCK;
+use crate::output::Samples;
+
+/// One tick, in the unit of the waits between writes.
+pub const TICK: u16 = 16;
+const QUEUE_LENGTH: usize = 1024;
+
+/// What a write would disturb.
+pub enum Scope {
+    /// The traces of the operators whose bits are set.
+    Operators(u128),
+    /// The wave stage or the mix, which are the same throughout a block.
+    Block,
+}
+
+pub trait Core {
+    type Traces: AsMut<[Trace]>;
+    const TRACES: Self::Traces;
+
+    /// How many operators are in use.
+    fn operators(&self) -> usize;
+    fn is_resting(&self) -> bool;
+    fn scope(&self, address: u16, value: u8) -> Scope;
+    fn apply(&mut self, address: u16, value: u8, time: u64);
+    /// Higher operators are advanced first.
+    fn advance(&mut self, operator: usize, trace: &mut Trace, clock: Clock, to: usize);
+    fn mix(&mut self, traces: &mut Self::Traces, start: u64, output: &mut Samples);
+}
+
+#[derive(Clone, Copy, Default)]
+struct Write {
+    address: u16,
+    value: u8,
+    wait: u16,
+}
+
+/// A core behind its bus, which takes one write at a time. That delay is heard: an envelope
+/// restarts only if a tick passes with its key up, and notes of one chord start apart.
+#[derive(Clone)]
+pub struct Chip<C> {
+    core: C,
+    time: u64,
+    queue: [Write; QUEUE_LENGTH],
+    first: usize,
+    queued: usize,
+    /// Until the bus is free, from `time`.
+    busy: usize,
+}
+
+impl<C: Core> Chip<C> {
+    pub fn new(core: C) -> Self {
+        Self { core, time: 0, queue: [Write::default(); QUEUE_LENGTH], first: 0, queued: 0, busy: 0 }
+    }
+
+    /// Queues a write, after which the bus is busy for `wait` (see [`TICK`]).
+    pub fn write(&mut self, address: u16, value: u8, wait: u16) {
+        if self.queued == QUEUE_LENGTH {
+            self.apply_first(self.time);
+        }
+        self.queue[(self.first + self.queued) % QUEUE_LENGTH] = Write { address, value, wait };
+        self.queued += 1;
+    }
+
+    /// Lengthens the wait after the last queued write.
+    pub fn pause(&mut self, wait: u16) {
+        let last = &mut self.queue[(self.first + self.queued + QUEUE_LENGTH - 1) % QUEUE_LENGTH];
+        last.wait = last.wait.saturating_add(wait);
+    }
+
+    fn apply_first(&mut self, time: u64) {
+        let Write { address, value, .. } = self.queue[self.first];
+        self.core.apply(address, value, time);
+        (self.first, self.queued) = ((self.first + 1) % QUEUE_LENGTH, self.queued - 1);
+    }
+
+    fn pass(&mut self, ticks: usize) {
+        self.time += ticks as u64;
+        self.busy = self.busy.saturating_sub(ticks * usize::from(TICK));
+    }
+
+    /// Uses `output` up.
+    pub fn render(&mut self, output: &mut Samples) {
+        if self.queued == 0 && self.core.is_resting() {
+            return self.pass(output.take(usize::MAX).len());
+        }
+        let mut traces = C::TRACES;
+        while !output.is_empty() {
+            let clock = Clock::at(self.time);
+            let length = output.len().min(BLOCK - (self.time % BLOCK as u64) as usize);
+            let length = output.instruction_set().run(
+                #[inline(always)]
+                || self.trace_block(traces.as_mut(), clock, length),
+            );
+            self.core.mix(&mut traces, self.time, &mut output.take(length));
+            traces.as_mut()[..self.core.operators()].iter_mut().for_each(Trace::clear);
+            self.pass(length);
+        }
+    }
+
+    /// Returns the block's length, which a write may have cut.
+    #[inline(always)]
+    fn trace_block(&mut self, traces: &mut [Trace], clock: Clock, mut length: usize) -> usize {
+        loop {
+            let tick = if self.queued > 0 { (self.busy / usize::from(TICK)).min(length) } else { length };
+            let Write { address, value, wait } = self.queue[self.first];
+            let mut operators = (1 << self.core.operators()) - 1;
+            if tick < length {
+                match self.core.scope(address, value) {
+                    _ if tick == 0 => operators = 0,
+                    Scope::Operators(touched) => operators &= touched,
+                    Scope::Block => length = tick,
+                }
+            }
+            while let Some(operator) = operators.checked_ilog2() {
+                self.core.advance(operator as usize, &mut traces[operator as usize], clock, tick);
+                operators ^= 1 << operator;
+            }
+            if tick == length {
+                return length;
+            }
+            self.apply_first(self.time + tick as u64);
+            self.busy += usize::from(wait);
+        }
+    }
+}

@@ -1,0 +1,288 @@
+//! The wave stage: from a trace's phases and attenuations to levels.
+
+use std::marker::PhantomData;
+
+use super::operator::{ATTENUATION_BITS, PHASE_FRACTION, SILENT, Trace};
+use crate::fm::lanes::{self, BLOCK, Kernel, LANES, Lanes, Row};
+use crate::fm::operator::{magnitude, quarter, signed};
+use crate::fm::tables::ATTENUATED_SINE;
+use crate::vector::InstructionSet;
+
+/// How a chip makes a level of a 13-bit magnitude.
+pub trait Format {
+    fn level<L: Lanes>(magnitude: L, negative: L) -> L;
+}
+
+/// Yamaha's chips invert the bits of a negative level, without adding 1.
+pub struct Inverted<const DROPPED_BITS: i32>;
+pub struct Negated;
+
+impl<const DROPPED_BITS: i32> Format for Inverted<DROPPED_BITS> {
+    #[inline(always)]
+    fn level<L: Lanes>(magnitude: L, negative: L) -> L {
+        magnitude >> DROPPED_BITS ^ negative
+    }
+}
+
+impl Format for Negated {
+    #[inline(always)]
+    fn level<L: Lanes>(magnitude: L, negative: L) -> L {
+        signed(magnitude >> 1, negative)
+    }
+}
+
+pub const SINE: u8 = 0;
+/// The OPLL's half sine keeps its sign through the silent half.
+pub const SIGNED_HALF_SINE: u8 = 8;
+
+/// A waveform as what it does to the sine, so that lanes can have different ones.
+#[derive(Clone, Copy)]
+struct Shape<T> {
+    /// 1 plays the sine twice as fast, from its even entries.
+    doubling: T,
+    /// 0xff holds the sine at its peak.
+    flat: T,
+    /// The bits of the phase that attenuate, for the logarithmic saw.
+    saw: T,
+    /// The bit of the phase that silences.
+    gap: T,
+    /// The level is negative where the phase, under the first, equals the second.
+    negative: [T; 2],
+}
+
+const SHAPES: [Shape<i32>; 9] = {
+    let sine = Shape { doubling: 0, flat: 0, saw: 0, gap: 0, negative: [0x200; 2] };
+    let rectified = Shape { negative: [0, 1], ..sine };
+    [
+        sine,
+        Shape { gap: 0x200, ..rectified },
+        rectified,
+        Shape { gap: 0x100, ..rectified },
+        Shape { doubling: 1, gap: 0x200, negative: [0x300, 0x100], ..sine },
+        Shape { doubling: 1, gap: 0x200, ..rectified },
+        Shape { flat: 0xff, ..sine },
+        Shape { flat: 0xff, saw: 0x1ff, ..sine },
+        Shape { gap: 0x200, ..sine },
+    ]
+};
+
+impl<L: Lanes> Shape<L> {
+    #[inline(always)]
+    fn of(waveforms: [u8; LANES]) -> Self {
+        let shapes = waveforms.map(|waveform| &SHAPES[usize::from(waveform) % SHAPES.len()]);
+        Self {
+            doubling: L::load(&shapes.map(|shape| shape.doubling)),
+            flat: L::load(&shapes.map(|shape| shape.flat)),
+            saw: L::load(&shapes.map(|shape| shape.saw)),
+            gap: L::load(&shapes.map(|shape| shape.gap)),
+            negative: [
+                L::load(&shapes.map(|shape| shape.negative[0])),
+                L::load(&shapes.map(|shape| shape.negative[1])),
+            ],
+        }
+    }
+
+    /// With `PLAIN`, every lane is taken to be a sine.
+    #[inline(always)]
+    fn level<F: Format, const PLAIN: bool>(&self, phase: L, attenuation: L) -> L {
+        let sounds = L::splat(SILENT).exceeds(attenuation);
+        if PLAIN {
+            return F::level(
+                magnitude(&ATTENUATED_SINE, quarter(phase), attenuation),
+                phase.has_bit(9) & sounds,
+            );
+        }
+        let place = quarter(phase.shift_left(self.doubling)).without(self.doubling) | self.flat;
+        let slope = (phase ^ phase.has_bit(9)) & self.saw;
+        let magnitude = magnitude(&ATTENUATED_SINE, place, attenuation + slope + slope);
+        let outside_gap = (phase & self.gap).equals(L::splat(0));
+        F::level(magnitude & outside_gap, (phase & self.negative[0]).equals(self.negative[1]) & sounds)
+    }
+}
+
+#[inline(always)]
+fn load<L: Lanes>(values: &[i32], start: usize) -> L {
+    L::load(values[start..].first_chunk().unwrap_or(&[0; LANES]))
+}
+
+#[inline(always)]
+fn store<L: Lanes>(values: &mut [i32], start: usize, lanes: L) {
+    values[start..start + LANES].copy_from_slice(&lanes.to_array());
+}
+
+#[inline(always)]
+fn attenuations<L: Lanes>(trace: &Trace, start: usize) -> L {
+    load::<L>(&trace.controls, start) & L::splat((1 << ATTENUATION_BITS) - 1)
+}
+
+/// Another operator's levels, and by how many bits twice those are shifted down to make a phase.
+pub type Modulation<'a> = Option<(&'a [i32; BLOCK + LANES], i32)>;
+
+/// An operator that modulates itself with the sum of its last two levels.
+#[derive(Clone, Copy, Default)]
+pub struct Loop {
+    pub operator: usize,
+    pub waveform: u8,
+    pub shift: i32,
+    /// The last level and the one before.
+    pub history: [i32; 2],
+}
+
+/// The wave stage of a chip, for one block.
+pub struct Waves<F> {
+    instruction_set: InstructionSet,
+    pub length: usize,
+    format: PhantomData<F>,
+}
+
+impl<F: Format> Waves<F> {
+    pub fn new(instruction_set: InstructionSet, length: usize) -> Self {
+        Self { instruction_set, length: length.min(BLOCK), format: PhantomData }
+    }
+
+    pub fn generate(&self, trace: &mut Trace, waveform: u8, modulation: Modulation) {
+        if waveform == SINE {
+            lanes::run(self.instruction_set, Generate::<F, true>(self, trace, waveform, modulation));
+        } else {
+            lanes::run(self.instruction_set, Generate::<F, false>(self, trace, waveform, modulation));
+        }
+    }
+
+    /// Generates up to 24 operators with feedback, and updates their histories.
+    pub fn feed_back(&self, traces: &mut [Trace], loops: &mut [Loop]) {
+        if loops.is_empty() {
+            return;
+        }
+        if loops.iter().all(|entry| entry.waveform == SINE) {
+            lanes::run(self.instruction_set, FeedBack::<F, true>(self, traces, loops));
+        } else {
+            lanes::run(self.instruction_set, FeedBack::<F, false>(self, traces, loops));
+        }
+        for entry in loops {
+            entry.history = match traces[entry.operator].signal[..self.length] {
+                [.., before, last] => [last, before],
+                [last] => [last, entry.history[0]],
+                [] => entry.history,
+            };
+        }
+    }
+
+    /// ESFM's feedback has no memory: for each tick it starts from nothing 28 ticks back, and runs
+    /// up to the present with the present's settings.
+    pub fn feed_back_afresh(&self, trace: &mut Trace, waveform: u8, shift: i32) {
+        if waveform == SINE {
+            lanes::run(self.instruction_set, FeedBackAfresh::<F, true>(self, trace, waveform, shift));
+        } else {
+            lanes::run(self.instruction_set, FeedBackAfresh::<F, false>(self, trace, waveform, shift));
+        }
+    }
+}
+
+struct Generate<'a, F, const PLAIN: bool>(&'a Waves<F>, &'a mut Trace, u8, Modulation<'a>);
+
+impl<F: Format, const PLAIN: bool> Kernel for Generate<'_, F, PLAIN> {
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self(waves, trace, waveform, modulation) = self;
+        let shape = Shape::<L>::of([waveform; LANES]);
+        let (input, shift) = modulation.unwrap_or((&[0; BLOCK + LANES], 0));
+        for start in (0..waves.length.min(BLOCK)).step_by(LANES) {
+            let phase =
+                (load::<L>(&trace.signal, start) >> PHASE_FRACTION) + (load::<L>(input, start) << 1 >> shift);
+            let level = shape.level::<F, PLAIN>(phase, attenuations(trace, start));
+            store(&mut trace.signal, start, level);
+        }
+    }
+}
+
+struct FeedBack<'a, F, const PLAIN: bool>(&'a Waves<F>, &'a mut [Trace], &'a [Loop]);
+
+/// Eight loops, over eight ticks.
+#[derive(Clone, Copy)]
+struct Group<L> {
+    shape: Shape<L>,
+    shift: L,
+    history: [L; 2],
+    /// Each tick's phase above its attenuation, and then its level.
+    ticks: [L; LANES],
+}
+
+impl<F: Format, const PLAIN: bool> Kernel for FeedBack<'_, F, PLAIN> {
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self(waves, traces, loops) = self;
+        let zero = L::splat(0);
+        let mut groups = [Group {
+            shape: Shape::of([SINE; LANES]),
+            shift: zero,
+            history: [zero; 2],
+            ticks: [zero; LANES],
+        }; 3];
+        let groups = &mut groups[..loops.len().div_ceil(LANES).min(3)];
+        for (group, loops) in groups.iter_mut().zip(loops.chunks(LANES)) {
+            let (mut waveforms, mut rows) = ([SINE; LANES], [Row::ZERO; 3]);
+            for (lane, entry) in loops.iter().enumerate() {
+                waveforms[lane] = entry.waveform;
+                [rows[0][lane], rows[1][lane]] = entry.history;
+                rows[2][lane] = entry.shift;
+            }
+            (group.history, group.shift) = ([rows[0].load(), rows[1].load()], rows[2].load());
+            if !PLAIN {
+                group.shape = Shape::of(waveforms);
+            }
+        }
+        let length = waves.length.min(BLOCK);
+        for start in (0..length).step_by(LANES) {
+            for (group, loops) in groups.iter_mut().zip(loops.chunks(LANES)) {
+                let mut rows = [zero; LANES];
+                for (row, entry) in rows.iter_mut().zip(loops) {
+                    let trace = &traces[entry.operator];
+                    let phase = load::<L>(&trace.signal, start) >> PHASE_FRACTION;
+                    *row = phase << ATTENUATION_BITS | attenuations(trace, start);
+                }
+                group.ticks = L::transpose(rows);
+            }
+            // Each tick waits for the last, so the groups take turns to fill that wait.
+            for tick in 0..LANES.min(length - start) {
+                for group in groups.iter_mut() {
+                    let (packed, [last, before]) = (group.ticks[tick], group.history);
+                    let phase = (packed >> ATTENUATION_BITS) + (last + before).shift_right(group.shift);
+                    let attenuation = packed & L::splat((1 << ATTENUATION_BITS) - 1);
+                    let level = group.shape.level::<F, PLAIN>(phase, attenuation);
+                    (group.ticks[tick], group.history) = (level, [level, last]);
+                }
+            }
+            for (group, loops) in groups.iter().zip(loops.chunks(LANES)) {
+                for (levels, entry) in L::transpose(group.ticks).into_iter().zip(loops) {
+                    store(&mut traces[entry.operator].signal, start, levels);
+                }
+            }
+        }
+    }
+}
+
+struct FeedBackAfresh<'a, F, const PLAIN: bool>(&'a Waves<F>, &'a mut Trace, u8, i32);
+
+impl<F: Format, const PLAIN: bool> Kernel for FeedBackAfresh<'_, F, PLAIN> {
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        const PASSES: i32 = 28;
+        let Self(waves, trace, waveform, shift) = self;
+        let shape = Shape::<L>::of([waveform; LANES]);
+        let mut histories = [[L::splat(0); 2]; BLOCK / LANES];
+        let histories = &mut histories[..waves.length.min(BLOCK).div_ceil(LANES)];
+        // The last pass is the operator's own output, at the phase of the pass before it.
+        for ticks_back in (0..PASSES).rev().chain([0]) {
+            for (index, history) in histories.iter_mut().enumerate() {
+                let (start, [last, before]) = (index * LANES, *history);
+                let increment = load::<L>(&trace.controls, start) >> ATTENUATION_BITS;
+                let accumulator = load::<L>(&trace.signal, start) - increment * L::splat(ticks_back);
+                let phase = (accumulator >> PHASE_FRACTION) + ((last + before) >> shift);
+                *history = [shape.level::<F, PLAIN>(phase, attenuations(trace, start)), last];
+            }
+        }
+        for (index, history) in histories.iter().enumerate() {
+            store(&mut trace.signal, index * LANES, history[0]);
+        }
+    }
+}
