@@ -20,6 +20,7 @@ pub mod game_boy;
 pub mod nes;
 pub mod opl;
 pub mod pc_engine;
+pub mod pcm;
 pub mod scc;
 pub mod sn76489;
 pub mod virtual_boy;

@@ -1,0 +1,251 @@
+//! Ensoniq's ES5506: 32 interpolated 16-bit voices that play in either direction, each with a
+//! four-pole filter and ramps for its volumes and cut-offs.
+
+use super::dac::{Dac, Mix, Overflow};
+use super::{BLOCK, Memory, read};
+use crate::output::Samples;
+
+pub const VOICES: usize = 32;
+const FRACTION_BITS: u32 = 11;
+/// The voices' 20-bit products leave the chip without their low four bits.
+const OUTPUT_GAIN: f32 = 1.0 / 16.0;
+
+/// What a voice does at either of its boundaries.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Looping {
+    #[default]
+    Stops,
+    Jumps,
+    Bounces,
+}
+
+/// A 16-bit register that the envelope can move.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ramped {
+    pub value: u16,
+    pub slope: i8,
+    /// Moves on every eighth tick only.
+    pub slow: bool,
+}
+
+impl Ramped {
+    fn step(&mut self, clock: usize) {
+        if !self.slow || clock.is_multiple_of(8) {
+            self.value = self.value.saturating_add_signed(self.slope.into());
+        }
+    }
+
+    /// As a volume, the top 12 bits are an exponent and a mantissa. The result has 20 fraction bits.
+    fn factor(self) -> i32 {
+        (256 | i32::from(self.value >> 4 & 255)) << (self.value >> 12)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Voice {
+    /// Addresses for each tick, with 11 fraction bits.
+    pub step: u32,
+    pub reversed: bool,
+    pub paused: bool,
+    pub volumes: [Ramped; 2],
+    /// K1 and K2.
+    pub cutoffs: [Ramped; 2],
+    /// The first two poles are low-pass with K1. Bit 0 makes the third the same. Bit 1 makes the
+    /// others low-pass in place of high-pass, with K2.
+    pub filter_mode: u8,
+    /// Ticks for which the ramps still move.
+    pub ramp_ticks: u16,
+    /// Only the first of the six stereo outputs is rendered.
+    pub output: u8,
+    playing: bool,
+    looping: Looping,
+    position: i64,
+    boundaries: [i64; 2],
+    poles: [i32; 4],
+}
+
+impl Voice {
+    pub fn start(&mut self, address: u32, boundaries: [u32; 2], looping: Looping) {
+        self.boundaries = boundaries.map(|address| i64::from(address) << FRACTION_BITS);
+        (self.playing, self.looping) = (true, looping);
+        self.seek(address);
+    }
+
+    pub fn seek(&mut self, address: u32) {
+        self.position = i64::from(address) << FRACTION_BITS;
+    }
+
+    pub fn stop(&mut self) {
+        self.playing = false;
+    }
+
+    /// Writes interpolated levels until the voice stops, and returns how many.
+    fn fetch(&mut self, memory: &[i16], levels: &mut [i32]) -> usize {
+        let ([start, end], size) = (self.boundaries, i64::from(self.step & 0x1ffff));
+        let (mut position, mut step) = (self.position, if self.reversed { -size } else { size });
+        let mut played = levels.len();
+        for (tick, level) in levels.iter_mut().enumerate() {
+            let address = (position >> FRACTION_BITS) as usize;
+            let (here, next) = (read(memory, address), read(memory, address.wrapping_add(1)));
+            *level = here + (((next - here) * (position as i32 >> 2 & 511)) >> 9);
+            position += step;
+            if if self.reversed { position < start } else { position > end } {
+                match self.looping {
+                    Looping::Stops => {
+                        (self.playing, played) = (false, tick + 1);
+                        break;
+                    }
+                    Looping::Jumps => position += if self.reversed { end - start } else { start - end },
+                    Looping::Bounces => {
+                        position = if self.reversed { 2 * start - position } else { position };
+                        (self.reversed, step) = (!self.reversed, -step);
+                    }
+                }
+            }
+        }
+        self.position = position;
+        played
+    }
+
+    fn filter(&mut self, levels: &mut [i32]) {
+        let [first, second] = self.cutoffs.map(|cutoff| i32::from(cutoff.value >> 4));
+        let low_pass =
+            |cutoff: i32| move |input: i32, _: i32, pole: i32| pole + cutoff * (input - pole) / 4096;
+        // The limit keeps a high-pass pole's products in range; the chip's own poles have 18 bits.
+        let high_pass = |input: i32, before: i32, pole: i32| {
+            (input - before + second * pole / 8192 + pole / 2).clamp(-1 << 17, 1 << 17)
+        };
+        match self.filter_mode & 3 {
+            // Wide open, the filter changes nothing but the last bit.
+            2 | 3 if first == 4095 && second == 4095 => {
+                self.poles = levels.last().map_or(self.poles, |&level| [level; 4]);
+            }
+            0 => run_poles(&mut self.poles, levels, low_pass(first), high_pass, high_pass),
+            1 => run_poles(&mut self.poles, levels, low_pass(first), low_pass(first), high_pass),
+            2 => run_poles(&mut self.poles, levels, low_pass(first), low_pass(second), low_pass(second)),
+            _ => run_poles(&mut self.poles, levels, low_pass(first), low_pass(first), low_pass(second)),
+        }
+    }
+
+    fn step_ramps(&mut self, clock: usize) {
+        if self.ramp_ticks > 0 {
+            self.ramp_ticks -= 1;
+            self.volumes.iter_mut().chain(&mut self.cutoffs).for_each(|register| register.step(clock));
+        }
+    }
+
+    fn render(&mut self, channel: usize, memory: &[i16], clock: usize, mix: &mut Mix, levels: &mut [i32]) {
+        let played = if self.playing && !self.paused { self.fetch(memory, levels) } else { 0 };
+        let (ticks, heard) = (levels.len(), played > 0 && self.output == 0);
+        let levels = &mut levels[..played];
+        let scale = OUTPUT_GAIN / (1 << 20) as f32;
+        if self.volumes.iter().chain(&self.cutoffs).all(|register| register.slope == 0) {
+            self.ramp_ticks = self.ramp_ticks.saturating_sub(ticks as u16);
+        } else if self.ramp_ticks > 0 {
+            let mut sides = [[0; BLOCK]; 2];
+            for tick in 0..ticks {
+                if let Some(level) = levels.get_mut(tick..=tick) {
+                    self.filter(level);
+                    for (side, volume) in sides.iter_mut().zip(self.volumes) {
+                        side[tick] = ((i64::from(level[0]) * i64::from(volume.factor())) >> 20) as i32;
+                    }
+                }
+                self.step_ramps(clock + tick);
+            }
+            if heard {
+                mix.add_stereo(channel, &sides[0][..played], &sides[1][..played], OUTPUT_GAIN);
+            }
+            return;
+        }
+        if heard {
+            self.filter(levels);
+            mix.add(channel, levels, self.volumes.map(|volume| volume.factor() as f32 * scale));
+        }
+    }
+}
+
+/// Each pole gets its input, its input a tick ago, and its own last output.
+#[inline(always)]
+fn run_poles(
+    state: &mut [i32; 4],
+    levels: &mut [i32],
+    first_two: impl Fn(i32, i32, i32) -> i32,
+    third: impl Fn(i32, i32, i32) -> i32,
+    fourth: impl Fn(i32, i32, i32) -> i32,
+) {
+    let mut poles = *state;
+    for level in levels {
+        let before = poles;
+        poles[0] = first_two(*level, 0, before[0]);
+        poles[1] = first_two(poles[0], before[0], before[1]);
+        poles[2] = third(poles[1], before[1], before[2]);
+        poles[3] = fourth(poles[2], before[2], before[3]);
+        *level = (poles[3] as i16).into();
+    }
+    *state = poles;
+}
+
+#[derive(Clone)]
+pub struct Es5506 {
+    pub voices: [Voice; VOICES],
+    pub dac: Dac,
+    memory: Memory,
+    /// Ticks, modulo 8.
+    clock: usize,
+}
+
+impl Es5506 {
+    pub fn new(memory: Memory) -> Self {
+        let dac = Dac { overflow: Overflow::Wraps, ..Dac::CLIPPING };
+        Self { voices: [Voice::default(); VOICES], dac, memory, clock: 0 }
+    }
+
+    pub fn render(&mut self, output: &mut Samples) {
+        Mix::blocks(output, self.dac, |mix, levels| {
+            for (channel, voice) in self.voices.iter_mut().enumerate() {
+                voice.render(channel, &self.memory, self.clock, mix, levels);
+            }
+            self.clock = (self.clock + levels.len()) % 8;
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::output::Recording;
+
+    const HALF: u16 = 0xf000;
+
+    fn play(memory: &[i16], looping: Looping, ticks: usize, change: impl Fn(&mut Voice)) -> Vec<i32> {
+        let mut chip = Es5506::new(memory.into());
+        let (voice, at) = (&mut chip.voices[0], |value| [Ramped { value, ..Default::default() }; 2]);
+        (voice.step, voice.volumes, voice.cutoffs, voice.filter_mode) = (2048, at(HALF), at(0xffff), 3);
+        voice.start(0, [0, 2], looping);
+        change(voice);
+        Recording::of_samples(VOICES, ticks, |output| chip.render(output)).left(0)
+    }
+
+    #[test]
+    fn a_bouncing_loop_turns_one_step_past_its_end() {
+        assert_eq!(play(&[0, 2, 4, 6], Looping::Bounces, 9, |_| {}), [0, 1, 2, 3, 2, 1, 0, 1, 2]);
+    }
+
+    #[test]
+    fn the_high_pass_modes_remove_a_steady_level() {
+        let settled = |mode| {
+            play(&[2000; 4], Looping::Jumps, 200, |voice| {
+                (voice.filter_mode, voice.cutoffs[1].value) = (mode, 0x8000)
+            })[199]
+        };
+        assert_eq!([0, 1, 2].map(settled), [0, 0, 998]);
+    }
+
+    #[test]
+    fn a_ramp_stops_when_its_count_runs_out() {
+        let levels = play(&[2000; 4], Looping::Jumps, 400, |voice| {
+            (voice.volumes[0].slope, voice.ramp_ticks) = (-64, 64)
+        });
+        assert_eq!([levels[0], levels[64], levels[399]], [1000, 500, 500]);
+    }
+}

@@ -1,0 +1,308 @@
+//! The Game Boy Advance's two DMA channels, used directly or fed by the MinMod software mixer.
+
+use super::dac::{Dac, Mix, Overflow};
+use super::{BLOCK, Memory, Region, read};
+use crate::output::Samples;
+
+pub const CLOCK: u32 = 1 << 24;
+pub const LONGEST_WAVE: usize = 256;
+pub const MINMOD_VOICES: usize = 16;
+/// DMA refills the FIFO with this many levels at once.
+const TRANSFER: u32 = 16;
+const MOST_FRAMES: usize = 15;
+const FRAME_CAPACITY: usize = 1024;
+const FRACTION_BITS: u32 = 24;
+
+/// Where a voice's 8-bit levels come from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Source {
+    #[default]
+    Nothing,
+    Sample(Region),
+    /// This many levels of the voice's own wave.
+    Wave(u32),
+}
+
+impl Source {
+    fn region(self) -> Option<Region> {
+        match self {
+            Self::Nothing => None,
+            Self::Sample(region) => Some(region),
+            Self::Wave(length) => Some(Region { start: 0, end: length, loop_start: Some(0) }),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct DmaVoice {
+    pub wave: [i16; LONGEST_WAVE],
+    /// Clocks for each level.
+    pub period: u32,
+    /// Left and right: 0, a half or 1.
+    pub volume: [f32; 2],
+    pub address: u32,
+    source: Source,
+    timer: u32,
+    transferred: u32,
+}
+
+impl DmaVoice {
+    pub fn start(&mut self, source: Source) {
+        let address = source.region().map_or(0, |region| region.start);
+        *self = Self { source, address, timer: 0, transferred: 0, ..*self };
+    }
+
+    /// A loop can only be taken between transfers, so the voice plays on past its end until then.
+    fn fill(&mut self, memory: &[i16], region: Region, clocks: u32, levels: &mut [i32]) {
+        let is_wave = matches!(self.source, Source::Wave(_));
+        let memory = if is_wave { &self.wave[..LONGEST_WAVE.min(region.end as usize)] } else { memory };
+        let period = self.period.max(1);
+        levels.fill(0);
+        for level in levels {
+            *level = read(memory, self.address as usize);
+            self.timer += clocks;
+            if self.timer < period {
+                continue;
+            }
+            let steps = self.timer / period;
+            self.timer -= steps * period;
+            self.address = self.address.saturating_add(steps);
+            self.transferred += steps;
+            if self.address >= region.end {
+                let Some(length) = region.loop_length() else { return self.source = Source::Nothing };
+                if self.transferred >= TRANSFER {
+                    // Transfers start on whole words.
+                    let start = (region.end - length) & !3;
+                    self.address = start + (self.address - start) % length;
+                }
+            }
+            self.transferred %= TRANSFER;
+        }
+    }
+}
+
+/// A tick lasts 2 to the power of the DAC's bits in clocks: more bits make a slower output.
+#[derive(Clone)]
+pub struct DirectSound {
+    pub voices: [DmaVoice; 2],
+    pub dac: Dac,
+    memory: Memory,
+}
+
+impl DirectSound {
+    /// `bits` is from 6 to 9.
+    pub fn new(memory: Memory, bits: u32) -> Self {
+        let (wave, source) = ([0; LONGEST_WAVE], Source::Nothing);
+        let voice =
+            DmaVoice { wave, period: 1, volume: [0.0; 2], address: 0, source, timer: 0, transferred: 0 };
+        Self { voices: [voice; 2], dac: Dac { bits: bits.clamp(6, 9), ..Dac::CLIPPING }, memory }
+    }
+
+    pub fn render(&mut self, output: &mut Samples) {
+        Mix::blocks(output, self.dac, |mix, levels| {
+            for (channel, voice) in self.voices.iter_mut().enumerate() {
+                if let Some(region) = voice.source.region() {
+                    voice.fill(&self.memory, region, 1 << self.dac.bits.min(16), levels);
+                    mix.add(channel, levels, voice.volume);
+                }
+            }
+        });
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct MinModVoice {
+    pub wave: [i16; LONGEST_WAVE],
+    /// Addresses for each mixed level, with 24 fraction bits.
+    pub step: u32,
+    /// Left and right, with 15 fraction bits. Each product is truncated to 8 bits.
+    pub volume: [i16; 2],
+    /// Unless this is 0, the voice plays the mix of so many frames ago.
+    pub echo_frames: usize,
+    pub echoes_left: bool,
+    source: Source,
+    position: u64,
+    /// The page and position of the echo within this frame.
+    echo: Option<(usize, u64)>,
+    /// The newest mixed level.
+    held: [i32; 2],
+}
+
+impl MinModVoice {
+    pub fn start(&mut self, source: Source) {
+        self.source = source;
+        self.position = source.region().map_or(0, |region| u64::from(region.start) << FRACTION_BITS);
+    }
+
+    /// The next level, in 16-bit units.
+    #[inline]
+    fn next(&mut self, memory: &[i16], pages: &[[i8; FRAME_CAPACITY]]) -> i32 {
+        if let Some((page, position)) = &mut self.echo {
+            *position += u64::from(self.step.min(1 << FRACTION_BITS));
+            let level = pages.get(*page).and_then(|page| page.get((*position >> FRACTION_BITS) as usize));
+            return level.map_or(0, |&level| i32::from(level) << 8);
+        }
+        let Some(region) = self.source.region() else { return 0 };
+        self.position += u64::from(self.step);
+        let end = u64::from(region.end) << FRACTION_BITS;
+        if self.position >= end {
+            let Some(length) = region.loop_length().map(|length| u64::from(length) << FRACTION_BITS) else {
+                self.source = Source::Nothing;
+                return 0;
+            };
+            self.position = end - length + (self.position - end) % length;
+        }
+        let memory = if matches!(self.source, Source::Wave(_)) { &self.wave } else { memory };
+        read(memory, (self.position >> FRACTION_BITS) as usize)
+    }
+}
+
+/// Mixes into 8 bits at a rate of its own, one frame at a time, and keeps past frames for echoes.
+/// The DAC picks the newest mixed level on each of its ticks.
+#[derive(Clone)]
+pub struct MinMod {
+    pub voices: [MinModVoice; MINMOD_VOICES],
+    pub dac: Dac,
+    memory: Memory,
+    /// Clocks for each tick, mixed level and frame.
+    tick_period: u32,
+    mix_period: u32,
+    frame_period: u32,
+    mix_timer: u32,
+    frame_timer: u32,
+    /// A left and a right page for each frame.
+    pages: [[i8; FRAME_CAPACITY]; 2 * MOST_FRAMES],
+    frames: usize,
+    frame: usize,
+    mixed_in_frame: usize,
+}
+
+impl MinMod {
+    /// `bits` is from 6 to 9, and `frames` is how many are kept.
+    pub fn new(memory: Memory, bits: u32, mix_period: u32, frames: usize) -> Self {
+        let bits = bits.clamp(6, 9);
+        let voice = MinModVoice {
+            wave: [0; LONGEST_WAVE],
+            step: 0,
+            volume: [0; 2],
+            echo_frames: 0,
+            echoes_left: false,
+            source: Source::Nothing,
+            position: 0,
+            echo: None,
+            held: [0; 2],
+        };
+        let mix_period = mix_period.clamp(256, CLOCK);
+        Self {
+            voices: [voice; MINMOD_VOICES],
+            dac: Dac { bits, overflow: Overflow::Wraps, gain: 1.0 },
+            memory,
+            tick_period: 1 << bits,
+            mix_period,
+            frame_period: CLOCK / 60,
+            mix_timer: mix_period,
+            frame_timer: 0,
+            pages: [[0; FRAME_CAPACITY]; 2 * MOST_FRAMES],
+            frames: frames.clamp(1, MOST_FRAMES),
+            frame: 0,
+            mixed_in_frame: 0,
+        }
+    }
+
+    /// A frame that would not fit its page is halved until it does.
+    pub fn set_frame_rate(&mut self, hertz: f64) {
+        self.frame_period = (f64::from(CLOCK) / hertz.clamp(1.0, 2000.0)) as u32;
+        while (self.frame_period / self.mix_period) as usize > FRAME_CAPACITY - 4 {
+            self.frame_period /= 2;
+        }
+    }
+
+    pub fn render(&mut self, output: &mut Samples) {
+        while !output.is_empty() {
+            if self.frame_timer >= self.frame_period {
+                self.begin_frame();
+            }
+            let ticks = self.frame_period.saturating_sub(self.frame_timer).div_ceil(self.tick_period).max(1);
+            let mut part = output.take(ticks as usize);
+            self.frame_timer += part.len() as u32 * self.tick_period;
+            Mix::blocks(&mut part, self.dac, |mix, levels| self.render_block(mix, levels));
+        }
+    }
+
+    fn begin_frame(&mut self) {
+        self.frame_timer %= self.frame_period.max(1);
+        (self.frame, self.mixed_in_frame) = ((self.frame + 1) % self.frames, 0);
+        self.pages[2 * self.frame..][..2].fill([0; FRAME_CAPACITY]);
+        for voice in &mut self.voices {
+            let delay = voice.echo_frames.min(self.frames - 1);
+            let page =
+                2 * ((self.frame + self.frames - delay) % self.frames) + usize::from(!voice.echoes_left);
+            voice.echo = (delay > 0).then_some((page, 0));
+        }
+    }
+
+    fn render_block(&mut self, mix: &mut Mix, levels: &mut [i32]) {
+        // For each tick, how many levels have been mixed in this block. There are at most two a tick.
+        let (mut counts, mut count) = ([0; BLOCK], 0);
+        for mixed in &mut counts[..levels.len()] {
+            while self.mix_timer >= self.mix_period {
+                self.mix_timer -= self.mix_period;
+                count += 1;
+            }
+            self.mix_timer += self.tick_period;
+            *mixed = count;
+        }
+        let mut products = [[0; 2 * BLOCK + 2]; 2];
+        for (channel, voice) in self.voices.iter_mut().enumerate() {
+            if voice.echo.is_none() && voice.source == Source::Nothing && voice.held == [0; 2] {
+                continue;
+            }
+            [products[0][0], products[1][0]] = voice.held;
+            for index in 1..=count {
+                let level = voice.next(&self.memory, &self.pages);
+                voice.held = voice.volume.map(|volume| (level * i32::from(volume)) >> 23);
+                [products[0][index], products[1][index]] = voice.held;
+            }
+            let gain = mix.output.gain(channel);
+            for (side, products) in products.iter().enumerate().filter(|&(side, _)| voice.volume[side] != 0) {
+                let page = self.pages[2 * self.frame + side].iter_mut().skip(self.mixed_in_frame);
+                for (sum, &product) in page.zip(&products[1..=count]) {
+                    *sum = sum.wrapping_add(
+                        if gain == 1.0 { product } else { (product as f32 * gain) as i32 } as i8,
+                    );
+                }
+                levels.iter_mut().zip(counts).for_each(|(level, mixed)| *level = products[mixed]);
+                mix.add(channel, levels, if side == 0 { [256.0, 0.0] } else { [0.0, 256.0] });
+            }
+        }
+        self.mixed_in_frame += count;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::output::Recording;
+
+    #[test]
+    fn a_dma_wave_only_repeats_between_transfers() {
+        let mut chip = DirectSound::new(Memory::default(), 9);
+        let voice = &mut chip.voices[0];
+        (voice.wave, voice.period, voice.volume) = ([256; LONGEST_WAVE], 512, [1.0; 2]);
+        voice.start(Source::Wave(12));
+        let levels = Recording::of_samples(2, 17, |output| chip.render(output)).left(0);
+        assert_eq!(levels[11..], [256, 0, 0, 0, 0, 256]);
+    }
+
+    #[test]
+    fn a_minmod_echo_voice_replays_an_earlier_frame() {
+        let mut chip = MinMod::new([0, 100 << 8].into(), 9, 512, 15);
+        chip.set_frame_rate(64.0);
+        chip.voices.iter_mut().for_each(|voice| (voice.step, voice.volume) = (1 << 24, [1 << 14; 2]));
+        chip.voices[0].start(Source::Sample(Region { start: 0, end: 2, loop_start: Some(1) }));
+        chip.voices[1].echo_frames = 2;
+        let recording = Recording::of_samples(MINMOD_VOICES, 1100, |output| chip.render(output));
+        assert_eq!(recording.left(0)[0], 50 << 8);
+        assert_eq!(recording.left(1)[1023..1025], [0, 25 << 8]);
+    }
+}

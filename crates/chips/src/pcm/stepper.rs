@@ -1,0 +1,114 @@
+//! Chips whose voices each fetch their next level when their own timer runs out.
+
+use super::{Memory, Region, read};
+use crate::output::Steps;
+
+/// Faster voices skip levels, which bounds the work at any pitch.
+const MOST_EDGES_A_SECOND: f64 = 200_000.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StepperVoice {
+    /// Ticks for each level. A change is heard from the next level on.
+    pub period: u32,
+    /// Left and right factors with 16 fraction bits. The product is truncated.
+    pub volume: [i32; 2],
+    region: Option<Region>,
+    /// The next address to be fetched.
+    address: u32,
+    /// Ticks until that fetch.
+    countdown: usize,
+    level: i32,
+}
+
+impl StepperVoice {
+    /// The voice is silent for `delay` ticks first.
+    pub fn start(&mut self, region: Option<Region>, delay: u32) {
+        let address = region.map_or(0, |region| region.start);
+        *self = Self { region, address, countdown: delay as usize, level: 0, ..*self };
+    }
+
+    pub fn stop(&mut self) {
+        self.start(None, 0);
+    }
+
+    /// Fetches the last of the next `count` levels.
+    #[inline]
+    fn fetch(&mut self, memory: &[i16], region: Region, count: usize) {
+        let mut address = self.address.saturating_add(count as u32 - 1);
+        if address >= region.end {
+            let Some(length) = region.loop_length() else { return self.stop() };
+            address = region.end - length + (address - region.end) % length;
+        }
+        self.level = read(memory, address as usize);
+        self.address = address + 1;
+        self.countdown += count * self.period.max(1) as usize;
+    }
+}
+
+#[derive(Clone)]
+pub struct Stepper<const VOICES: usize> {
+    pub voices: [StepperVoice; VOICES],
+    memory: Memory,
+    /// The output level of one step of the truncated product.
+    unit: i32,
+    shortest_period: usize,
+}
+
+impl<const VOICES: usize> Stepper<VOICES> {
+    /// `rate` is that of the timers.
+    pub fn new(memory: Memory, rate: f64, unit: i32) -> Self {
+        let shortest_period = ((rate / MOST_EDGES_A_SECOND) as usize).max(1);
+        Self { voices: [StepperVoice::default(); VOICES], memory, unit, shortest_period }
+    }
+
+    pub fn render(&mut self, output: &mut Steps) {
+        let ticks = output.len();
+        for (channel, voice) in self.voices.iter_mut().enumerate() {
+            let period = voice.period.max(1) as usize;
+            let stride = self.shortest_period.div_ceil(period);
+            let mut tick = 0;
+            while tick < ticks {
+                if let Some(region) = voice.region.filter(|_| tick == voice.countdown) {
+                    let strides =
+                        if voice.volume == [0; 2] { (ticks - tick).div_ceil(stride * period) } else { 1 };
+                    voice.fetch(&self.memory, region, strides * stride);
+                }
+                let scaled = |volume: i32| ((i64::from(voice.level) * i64::from(volume)) >> 16) as i32;
+                let [left, right] = voice.volume.map(|volume| scaled(volume).wrapping_mul(self.unit));
+                output.set(channel, tick, left, right);
+                tick = if voice.region.is_some() { voice.countdown } else { ticks };
+            }
+            voice.countdown = voice.countdown.saturating_sub(ticks);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::output::Recording;
+
+    fn chip(loop_start: Option<u32>, volume: i32) -> Stepper<1> {
+        let mut chip = Stepper::<1>::new([10, 20, 30].into(), 1000.0, 1);
+        chip.voices[0].start(Some(Region { start: 0, end: 3, loop_start }), 1);
+        (chip.voices[0].period, chip.voices[0].volume) = (2, [volume; 2]);
+        chip
+    }
+
+    fn levels(chip: &mut Stepper<1>, ticks: usize) -> Vec<i32> {
+        Recording::of_steps(1, ticks, |output| chip.render(output)).left(0)
+    }
+
+    #[test]
+    fn each_level_lasts_a_period() {
+        assert_eq!(levels(&mut chip(None, 1 << 16), 9), [0, 10, 10, 20, 20, 30, 30, 0, 0]);
+    }
+
+    #[test]
+    fn a_silent_voice_keeps_its_place() {
+        let mut silent = chip(Some(1), 0);
+        levels(&mut silent, 12);
+        silent.voices[0].volume = [1 << 16; 2];
+        assert_eq!(levels(&mut silent, 6), levels(&mut chip(Some(1), 1 << 16), 18)[12..]);
+    }
+}
