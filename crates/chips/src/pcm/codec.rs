@@ -95,13 +95,13 @@ pub fn c140(mu_law: u8) -> i16 {
 
 /// One period of the C219's noise: all 16 bits of a shift register.
 pub fn c219_noise() -> Vec<i16> {
-    let next = |&register: &u16| Some(register >> 1 ^ (register & 1) * 0xfff6);
+    let next = |&register: &u16| Some((register >> 1) ^ ((register & 1) * 0xfff6));
     std::iter::successors(Some(0x1234), next).take(0xffff).map(|register| register as i16).collect()
 }
 
 /// One period of the Nintendo DS's noise.
 pub fn nintendo_ds_noise() -> Vec<i16> {
-    let next = |&register: &u16| Some(register >> 1 ^ (register & 1) * 0x6000);
+    let next = |&register: &u16| Some((register >> 1) ^ ((register & 1) * 0x6000));
     let level = |register: u16| if register & 1 == 0 { i16::MAX } else { -i16::MAX };
     std::iter::successors(Some(0x7fff), next).take(0x7fff).map(level).collect()
 }

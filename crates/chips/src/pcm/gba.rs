@@ -258,10 +258,11 @@ impl MinMod {
                 continue;
             }
             [products[0][0], products[1][0]] = voice.held;
-            for index in 1..=count {
+            let [left, right] = &mut products;
+            for (left, right) in left[1..=count].iter_mut().zip(&mut right[1..]) {
                 let level = voice.next(&self.memory, &self.pages);
                 voice.held = voice.volume.map(|volume| (level * i32::from(volume)) >> 23);
-                [products[0][index], products[1][index]] = voice.held;
+                [*left, *right] = voice.held;
             }
             let gain = mix.output.gain(channel);
             for (side, products) in products.iter().enumerate().filter(|&(side, _)| voice.volume[side] != 0) {

@@ -31,6 +31,14 @@ impl StepperVoice {
         self.start(None, 0);
     }
 
+    /// Goes on at the same place in another region.
+    pub fn switch_to(&mut self, region: Region) {
+        if let Some(current) = &mut self.region {
+            self.address = region.start.saturating_add(self.address.saturating_sub(current.start));
+            *current = region;
+        }
+    }
+
     /// Fetches the last of the next `count` levels.
     #[inline]
     fn fetch(&mut self, memory: &[i16], region: Region, count: usize) {

@@ -9,6 +9,7 @@ mod console;
 mod game_boy;
 mod nes;
 mod pc_engine;
+mod pcm;
 mod scc;
 pub(crate) mod silent;
 mod sn76489;
@@ -37,6 +38,7 @@ pub(crate) const FAMILIES: &[&[ChipInfo]] = &[
     // Home computers and other consoles
 
     // Sample players
+    pcm::CHIPS,
 
     // Rare chips
 ];

@@ -113,10 +113,11 @@ impl Envelope {
             Stage::Attack => {}
             _ if self.attenuation >= SILENT => self.stage = Stage::Off,
             // The lowest decay level lies below silence.
-            Stage::FirstDecay if settings.decay_level < 15 => {
-                if self.attenuation >= i32::from(settings.decay_level) * THREE_DECIBELS {
-                    self.stage = Stage::SecondDecay;
-                }
+            Stage::FirstDecay
+                if settings.decay_level < 15
+                    && self.attenuation >= i32::from(settings.decay_level) * THREE_DECIBELS =>
+            {
+                self.stage = Stage::SecondDecay
             }
             _ => {}
         }

@@ -1,0 +1,393 @@
+//! Ensoniq's ES5506.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::pcm::es5506::{Es5506, Looping, VOICES, Voice};
+use ingot_formats::{ChannelMacro, InstrumentKind, LoopDirection, Sample};
+
+use super::memory::{Clips, Layout, Levels, Limits};
+use super::pan::PanLaw;
+use super::player::{GENERIC_VOLUME, Part, Profile, SampleChip, dac_for};
+use crate::channel::{Command, Scale, VolumeLaw};
+use crate::driver::{ChipEffect, NTSC_CLOCK, Setup, Stage};
+
+/// Volumes are 12-bit floating-point numbers, 256 steps to 6 dB.
+const FULL: i32 = 0xfff;
+const HIGHEST_STEP: i32 = 0x1ffff;
+
+/// The settings that instruments, effects and macros share, as indices. Where there is a pair, the
+/// second follows the first.
+const FILTER_MODE: usize = 0;
+const CUTOFF: usize = 1;
+const RAMP_TICKS: usize = 3;
+const VOLUME_RAMP: usize = 4;
+const CUTOFF_RAMP: usize = 6;
+const FIELDS: usize = 8;
+/// A cut-off ramp's slope is in its low byte.
+const SLOW: i32 = 0x100;
+
+#[derive(Clone, Copy)]
+struct State {
+    fields: [i32; FIELDS],
+    /// Set by effects while the key was up, and so laid over the next note's instrument.
+    prepared: [Option<i32>; FIELDS],
+    cutoff_offsets: [i32; 2],
+    cutoff_slides: [i32; 2],
+    reversed: bool,
+    /// The volume and each side's level, with their macros.
+    level: i32,
+    sides: [i32; 2],
+    /// What the volume registers were last set to.
+    volumes: [u16; 2],
+}
+
+fn fields_of(patch: ingot_formats::Es5506) -> [i32; FIELDS] {
+    let ramp = |slope: i8, slow: bool| i32::from(slope.cast_unsigned()) | if slow { SLOW } else { 0 };
+    [
+        patch.filter_mode.into(),
+        patch.k1.into(),
+        patch.k2.into(),
+        patch.envelope_count.into(),
+        ramp(patch.left_volume_ramp, false),
+        ramp(patch.right_volume_ramp, false),
+        ramp(patch.k1_ramp, patch.k1_slow),
+        ramp(patch.k2_ramp, patch.k2_slow),
+    ]
+}
+
+impl State {
+    fn write(&self, field: usize, voice: &mut Voice) {
+        let value = self.fields[field];
+        let ramped = match field {
+            FILTER_MODE => return voice.filter_mode = value as u8,
+            CUTOFF..RAMP_TICKS => {
+                let cutoff = value.saturating_add(self.cutoff_offsets[field - CUTOFF]);
+                return voice.cutoffs[field - CUTOFF].value = cutoff.clamp(0, 0xffff) as u16;
+            }
+            RAMP_TICKS => return voice.ramp_ticks = value as u16 & 511,
+            VOLUME_RAMP..CUTOFF_RAMP => &mut voice.volumes[field - VOLUME_RAMP],
+            _ => &mut voice.cutoffs[field - CUTOFF_RAMP],
+        };
+        (ramped.slope, ramped.slow) = (value as i8, value & SLOW != 0);
+    }
+
+    /// Changes the bits of a field that are in `mask`. A register that a ramp has moved is left
+    /// alone unless the field changes.
+    fn change(&mut self, field: usize, value: i32, mask: i32, voice: &mut Voice) {
+        let value = self.fields[field] & !mask | value & mask;
+        if std::mem::replace(&mut self.fields[field], value) != value {
+            self.write(field, voice);
+        }
+    }
+
+    fn follow_filter_macros(&mut self, part: &Part, voice: &mut Voice) {
+        let macros = &part.channel.macros;
+        for (target, field, mask) in [
+            (ChannelMacro::Duty, FILTER_MODE, 3),
+            (ChannelMacro::Extra3, RAMP_TICKS, 511),
+            (ChannelMacro::Extra4, VOLUME_RAMP, 255),
+            (ChannelMacro::Extra5, VOLUME_RAMP + 1, 255),
+            (ChannelMacro::Extra6, CUTOFF_RAMP, 255),
+            (ChannelMacro::Extra7, CUTOFF_RAMP + 1, 255),
+        ] {
+            macros.fresh(target).into_iter().for_each(|value| self.change(field, value, mask, voice));
+        }
+        for (index, target) in [ChannelMacro::Extra1, ChannelMacro::Extra2].into_iter().enumerate() {
+            if let Some(speeds) = macros.fresh(ChannelMacro::Extra8) {
+                self.change(CUTOFF_RAMP + index, speeds << (8 - index), SLOW, voice);
+            }
+            let Some(value) = macros.fresh(target) else { continue };
+            if macros.is_relative(target) {
+                // In Furnace's songs, K2 takes its offset from the macro of K1.
+                let offset = if part.context.live { value } else { macros.value(ChannelMacro::Extra1) };
+                if std::mem::replace(&mut self.cutoff_offsets[index], offset) != offset {
+                    self.write(CUTOFF + index, voice);
+                }
+            } else {
+                self.change(CUTOFF + index, value, 0xffff, voice);
+            }
+        }
+    }
+
+    fn set_reversed(&mut self, reversed: bool, voice: &mut Voice) {
+        if std::mem::replace(&mut self.reversed, reversed) != reversed {
+            voice.reversed = reversed;
+        }
+    }
+}
+
+/// A linear level, of which 128 is full, as a volume.
+fn floating_point(level: i32) -> i32 {
+    match level.clamp(0, 128) {
+        0 => 0,
+        127.. => FULL,
+        level => {
+            let exponent = level.ilog2() as i32;
+            0x800 + 256 * exponent + (level << 8 >> exponent) - i32::from(level == 1 << exponent)
+        }
+    }
+}
+
+fn convert(sample: &Sample) -> Levels {
+    let mut levels = Levels::decoded(sample, 16);
+    if let Some(start) = levels.loop_start {
+        levels.levels.resize(levels.levels.len().max(levels.end + 1), 0);
+        levels.levels[levels.end] = levels.levels[start];
+    }
+    levels
+}
+
+#[derive(Clone)]
+pub struct Es5506Chip {
+    core: Es5506,
+    clips: Clips,
+    states: [State; VOICES],
+    /// Fewer voices give a higher rate.
+    voices: usize,
+    rate: f64,
+    master_attenuation: i32,
+    /// Volumes are linear up to 64, and slides move a period, as in an Amiga module.
+    amiga_volume: bool,
+    amiga_pitch: bool,
+}
+
+impl Es5506Chip {
+    pub fn new(setup: &mut Setup) -> (Self, Profile) {
+        let (settings, clock) = (setup.settings, setup.clock(&[16e6]));
+        let voices = (settings.integer("channels", 31) & 31).max(4) as usize + 1;
+        let limits = Limits {
+            bank_size: 4 << 20,
+            most_bytes: 4 << 20,
+            ..Limits::new(InstrumentKind::Es5506, 16 << 20)
+        };
+        let (memory, clips) = Layout::of(setup, limits, convert);
+        let state = State {
+            fields: fields_of(Default::default()),
+            prepared: [None; FIELDS],
+            cutoff_offsets: [0; 2],
+            cutoff_slides: [0; 2],
+            reversed: false,
+            level: FULL,
+            sides: [FULL; 2],
+            volumes: [0; 2],
+        };
+        let mut chip = Self {
+            core: Es5506::new(memory),
+            clips,
+            states: [state; VOICES],
+            voices,
+            rate: clock / (16 * voices) as f64,
+            master_attenuation: FULL - settings.integer("volScale", FULL).clamp(0, FULL),
+            amiga_volume: settings.boolean("amigaVol", false),
+            amiga_pitch: settings.boolean("amigaPitch", false) && !setup.context.is_linear(),
+        };
+        chip.core.dac = dac_for(chip.core.dac, setup.context);
+        let scale = if chip.amiga_pitch {
+            Scale::period(NTSC_CLOCK, 1.0, 0xffff).with_slide_step(16)
+        } else {
+            Scale::frequency(chip.rate, 2048.0, HIGHEST_STEP)
+        };
+        let maximum_volume = if chip.amiga_volume { GENERIC_VOLUME } else { 255 };
+        let mut profile = Profile::new(
+            Stream::Samples(chip.rate.floor()),
+            scale.with_bend_half_steps(4),
+            maximum_volume,
+            PanLaw::None,
+        );
+        (profile.rules.slides_from_output_volume, profile.rules.key_off_ends_arpeggio) = (false, true);
+        (chip, Profile { start_resets_volume: false, ..profile })
+    }
+
+    /// Works out the volume and the side levels: from a macro's new value, or anew if it has none.
+    fn follow_levels(&mut self, part: &mut Part) {
+        let (state, channel, context) = (&mut self.states[part.index], &*part.channel, part.context);
+        let stretched = |value: i32, full: i32| FULL * value.clamp(0, 0xffff) / full;
+        let combined = |level: i32, value: i32, full: i32| {
+            VolumeLaw::Logarithmic.combine(stretched(level, 255), stretched(value, full), FULL, context)
+        };
+        let is_generic = part.is_generic();
+        state.level = match part.fresh(ChannelMacro::Volume) {
+            Some(value) if self.amiga_volume => {
+                floating_point(VolumeLaw::Linear.combine(channel.volume.min(64), value.min(64), 64, context))
+            }
+            Some(value) => combined(channel.volume, value, if is_generic { GENERIC_VOLUME } else { FULL }),
+            None => state.level,
+        };
+        for (side, target) in [ChannelMacro::PanLeft, ChannelMacro::PanRight].into_iter().enumerate() {
+            if let Some(value) = part.fresh(target) {
+                state.sides[side] =
+                    combined(part.pan.sides[side], value, if is_generic { 127 } else { FULL });
+            }
+        }
+        part.channel.volume_changed |= part.channel.macros.any_fresh();
+    }
+
+    /// Takes up the channel's volume and panning, where `is_free` says that no macro sets them.
+    fn reset_levels(&mut self, part: &Part, is_free: impl Fn(ChannelMacro) -> bool) {
+        let (state, amiga) = (&mut self.states[part.index], self.amiga_volume);
+        if is_free(ChannelMacro::Volume) {
+            let volume = part.channel.volume.clamp(0, part.channel.rules.maximum_volume);
+            state.level = if amiga { floating_point(volume) } else { FULL * volume / 255 };
+        }
+        for (side, target) in [ChannelMacro::PanLeft, ChannelMacro::PanRight].into_iter().enumerate() {
+            if is_free(target) {
+                let level = part.pan.sides[side];
+                state.sides[side] = if amiga { floating_point(level / 2) } else { FULL * level / 255 };
+            }
+        }
+    }
+}
+
+impl SampleChip for Es5506Chip {
+    fn react(&mut self, command: Command, part: &mut Part) {
+        let (state, voice) = (&mut self.states[part.index], &mut self.core.voices[part.index]);
+        let macros = &part.channel.macros;
+        match command {
+            Command::NoteOn(_) => {
+                (state.fields, state.cutoff_offsets) = (fields_of(part.instrument().es5506), [0; 2]);
+                self.reset_levels(part, |target| !macros.is_present(target));
+            }
+            Command::Refresh => {
+                for (field, value) in fields_of(part.instrument().es5506).into_iter().enumerate() {
+                    state.change(field, value, -1, voice);
+                }
+                self.reset_levels(part, |target| !macros.is_present(target));
+            }
+            Command::NoteOff => state.fields = fields_of(Default::default()),
+            Command::Volume(_) if part.channel.volume_changed => {
+                self.reset_levels(part, |target| {
+                    target == ChannelMacro::Volume && !macros.is_running(target)
+                });
+            }
+            Command::Pan { .. } => {
+                voice.output = 0;
+                self.reset_levels(part, |target| {
+                    target != ChannelMacro::Volume && !macros.is_running(target)
+                });
+            }
+            Command::RearPan { .. } => voice.output = 1,
+            _ => {}
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, part: &mut Part) -> bool {
+        let (state, voice) = (&mut self.states[part.index], &mut self.core.voices[part.index]);
+        let (code, value) = (usize::from(effect.code), i32::from(effect.value));
+        if effect.stage != Stage::BeforeNote {
+            let pauses = (effect.stage, code) == (Stage::AfterNote, 0x12);
+            voice.paused = if pauses && part.channel.active { value & 1 != 0 } else { voice.paused };
+            return pauses;
+        }
+        let (is_odd, long_value) = (code & 1 != 0, (code as i32 & 15) << 8 | value);
+        let (field, value, mask) = match code {
+            0x11 => (FILTER_MODE, value, 3),
+            0x14..=0x17 => (CUTOFF + (code - 0x14) / 2, value * 0x101, if is_odd { 0xff00 } else { 0xff }),
+            0x18..=0x1b => {
+                state.cutoff_slides[(code - 0x18) / 2] = if is_odd { -value } else { value };
+                return true;
+            }
+            0x20 | 0x21 => (RAMP_TICKS, long_value, 511),
+            0x22 | 0x23 => (VOLUME_RAMP + code - 0x22, value, 255),
+            0x24..=0x27 => (CUTOFF_RAMP + (code - 0x24) / 2, value | if is_odd { SLOW } else { 0 }, 511),
+            0x30..=0x4f => (CUTOFF + code / 16 - 3, long_value << 4, 0xfff0),
+            0xdf => {
+                state.set_reversed(value & 1 != 0, voice);
+                return true;
+            }
+            _ => return false,
+        };
+        state.change(field, value, mask, voice);
+        if field == RAMP_TICKS {
+            state.write(field, voice);
+        }
+        if !part.channel.active {
+            state.prepared[field] = Some(state.fields[field]);
+        }
+        true
+    }
+
+    fn update(&mut self, part: &mut Part) {
+        let (state, voice) = (&mut self.states[part.index], &mut self.core.voices[part.index]);
+        if part.channel.macros.any_fresh() {
+            state.follow_filter_macros(part, voice);
+        }
+        if part.channel.ticked && !part.channel.key_on {
+            for (field, slide) in (CUTOFF..).zip(state.cutoff_slides) {
+                state.change(field, (state.fields[field] + slide).clamp(0, 0xffff), 0xffff, voice);
+            }
+        }
+        if let Some(output) = part.fresh(ChannelMacro::Feedback) {
+            voice.output = output.clamp(0, 5) as u8;
+        }
+        if let Some(control) = part.fresh(ChannelMacro::Algorithm) {
+            voice.paused = control & 1 != 0;
+            state.set_reversed(control & 2 != 0, voice);
+        }
+        self.follow_levels(part);
+    }
+
+    fn set_pitch(&mut self, part: &Part) {
+        self.core.voices[part.index].step = if self.amiga_pitch {
+            (2048.0 * 16.0 * NTSC_CLOCK / f64::from(part.frequency(i32::MAX)) / self.rate)
+                .min(HIGHEST_STEP.into()) as u32
+        } else {
+            part.frequency(HIGHEST_STEP)
+        };
+    }
+
+    /// A register that a ramp has moved is left alone unless its level changes.
+    fn set_volume(&mut self, part: &Part) {
+        let (state, voice) = (&mut self.states[part.index], &mut self.core.voices[part.index]);
+        for side in 0..2 {
+            let volume = ((state.level + state.sides[side] - FULL - self.master_attenuation).clamp(0, FULL)
+                << 4) as u16;
+            if std::mem::replace(&mut state.volumes[side], volume) != volume {
+                voice.volumes[side].value = volume;
+            }
+        }
+    }
+
+    fn start(&mut self, part: &Part, offset: u32) {
+        let (state, voice) = (&mut self.states[part.index], &mut self.core.voices[part.index]);
+        let sample = part.channel.sample.and_then(|index| part.context.samples().get(index));
+        // A note with no sample leaves the voice as it is.
+        let (Some(clip), Some(sample), true) =
+            (self.clips.of(part.channel), sample, part.index < self.voices)
+        else {
+            return;
+        };
+        for field in 0..FIELDS {
+            state.fields[field] = state.prepared[field].take().unwrap_or(state.fields[field]);
+            state.write(field, voice);
+        }
+        voice.volumes.iter_mut().zip(state.volumes).for_each(|(register, volume)| register.value = volume);
+        let last = (sample.length as u32).saturating_sub(1);
+        let (boundaries, looping) = match (clip.loop_start, sample.loop_direction) {
+            (None, _) => ([0, clip.end - 1], Looping::Stops),
+            (Some(start), LoopDirection::Forward) => ([start, clip.end], Looping::Jumps),
+            (Some(start), LoopDirection::PingPong) => ([start, clip.end], Looping::Bounces),
+            // Furnace does not loop backwards on this chip.
+            (Some(start), LoopDirection::Backward) => ([start, clip.end], Looping::Stops),
+        };
+        voice.reversed = state.reversed;
+        let first = clip.region(if state.reversed { last.saturating_sub(offset) } else { offset }).start;
+        voice.start(first, boundaries.map(|place| clip.address + place), looping);
+    }
+
+    fn stop(&mut self, index: usize) {
+        self.core.voices[index].stop();
+    }
+
+    fn render(&mut self, output: &mut Output) {
+        self.core.render(&mut output.samples(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn linear_levels_become_floating_point_volumes() {
+        assert_eq!([0, 1, 3, 48, 64, 127].map(floating_point), [0, 0x8ff, 0xa80, 0xe80, 0xeff, 0xfff]);
+    }
+}

@@ -1,0 +1,63 @@
+//! Irem's GA20: 8-bit samples that cannot loop, with an 8-bit period.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::pcm::Stepper;
+use ingot_formats::{InstrumentKind, Sample};
+
+use super::memory::{Clips, Layout, Levels, Limits};
+use super::pan::PanLaw;
+use super::player::{Part, Profile, SampleChip};
+use crate::channel::{Scale, VolumeLaw};
+use crate::driver::{NTSC_CLOCK, Setup};
+
+const LONGEST_PERIOD: i32 = 256;
+/// A voice can only start on a multiple of this.
+const PARAGRAPH: u32 = 16;
+
+#[derive(Clone)]
+pub struct Ga20 {
+    core: Stepper<4>,
+    clips: Clips,
+}
+
+/// The lowest level is taken for the end marker.
+fn convert(sample: &Sample) -> Levels {
+    Levels { loop_start: None, ..Levels::eight_bit(sample).trimmed().map(|level| level.max(-127 << 8)) }
+}
+
+impl Ga20 {
+    pub fn new(setup: &mut Setup) -> (Self, Profile) {
+        let clock = setup.clock(&[NTSC_CLOCK]);
+        let limits = Limits { alignment: PARAGRAPH as usize, ..Limits::new(InstrumentKind::Ga20, 1 << 20) };
+        let (memory, clips) = Layout::of(setup, limits, convert);
+        let (rate, scale) = ((clock / 4.0).floor(), Scale::period(clock, 64.0, LONGEST_PERIOD));
+        let mut profile = Profile::new(Stream::Steps(rate), scale, 255, PanLaw::None);
+        (profile.is_stereo, profile.rules.volume_law) = (false, VolumeLaw::Logarithmic);
+        (Self { core: Stepper::new(memory, rate, 1), clips }, profile)
+    }
+}
+
+impl SampleChip for Ga20 {
+    fn set_pitch(&mut self, part: &Part) {
+        self.core.voices[part.index].period = part.period(LONGEST_PERIOD);
+    }
+
+    /// The level rises steeply and then flattens: a volume of 10 is already half of full.
+    fn set_volume(&mut self, part: &Part) {
+        let volume = part.channel.output_volume;
+        self.core.voices[part.index].volume = [volume * 256 / (volume + 10) * 64; 2];
+    }
+
+    fn start(&mut self, part: &Part, offset: u32) {
+        let region = self.clips.of(part.channel).map(|clip| clip.region(offset - offset % PARAGRAPH));
+        self.core.voices[part.index].start(region, 0);
+    }
+
+    fn stop(&mut self, index: usize) {
+        self.core.voices[index].stop();
+    }
+
+    fn render(&mut self, output: &mut Output) {
+        self.core.render(&mut output.steps(0));
+    }
+}

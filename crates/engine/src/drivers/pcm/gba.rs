@@ -1,0 +1,243 @@
+//! The Game Boy Advance's DMA channels, and the MinMod mixer that runs on them.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::pcm::Memory;
+use ingot_chips::pcm::gba::{CLOCK, DirectSound, LONGEST_WAVE, MINMOD_VOICES, MinMod, Source};
+use ingot_formats::{ChannelMacro, InstrumentKind};
+
+use super::memory::{Clips, Layout, Levels, Limits};
+use super::pan::PanLaw;
+use super::player::{Part, Profile, SampleChip, dac_for};
+use crate::channel::{Command, Scale, WaveSynth};
+use crate::driver::{ChipEffect, Setup, Stage};
+
+/// What both modes play: samples from the cartridge, or a wavetable for each voice.
+#[derive(Clone)]
+struct Sounds<const VOICES: usize> {
+    clips: Clips,
+    synths: [WaveSynth; VOICES],
+}
+
+impl<const VOICES: usize> Sounds<VOICES> {
+    fn new(setup: &mut Setup, kind: InstrumentKind) -> (Memory, Self) {
+        let (memory, clips) = Layout::of(setup, Limits::new(kind, 32 << 20), Levels::eight_bit);
+        (memory, Self { clips, synths: [WaveSynth::new(32, 255); VOICES] })
+    }
+
+    fn react(&mut self, command: Command, part: &mut Part) {
+        let synth = &mut self.synths[part.index];
+        match command {
+            _ if part.channel.plays_sample => {}
+            Command::SampleOffset(_) if part.channel.active => part.channel.sample_offset = None,
+            Command::NoteOn(_) | Command::Refresh => {
+                let length = usize::from(part.instrument().sample.wavetable_length) + 1;
+                if length != synth.levels().len() {
+                    synth.resize(length, 255);
+                    synth.select(synth.selected.unwrap_or(0), part.context);
+                }
+                if command == Command::Refresh {
+                    synth.refresh(part.channel, part.context);
+                } else {
+                    synth.note_on(part.channel, part.context);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, part: &Part) -> bool {
+        let ChipEffect { stage: Stage::AfterNote, code: 0x10, value } = effect else { return false };
+        if !part.channel.plays_sample {
+            self.synths[part.index].select(value.into(), part.context);
+        }
+        true
+    }
+
+    fn update(&mut self, part: &Part, wave: &mut [i16; LONGEST_WAVE]) {
+        let synth = &mut self.synths[part.index];
+        if !part.channel.plays_sample && synth.update(part.channel, part.context) {
+            wave.iter_mut()
+                .zip(synth.levels())
+                .for_each(|(level, &new)| *level = (i16::from(new) - 128) << 8);
+        }
+    }
+
+    fn source(&self, part: &Part, offset: u32) -> Source {
+        if part.channel.plays_sample {
+            self.clips.of(part.channel).map_or(Source::Nothing, |clip| Source::Sample(clip.region(offset)))
+        } else {
+            Source::Wave(self.synths[part.index].levels().len() as u32)
+        }
+    }
+}
+
+fn prepare_note(part: &mut Part) {
+    part.channel.plays_sample = !part.instrument().sample.use_wavetable;
+}
+
+fn dac_bits(setup: &Setup) -> u32 {
+    setup.settings.integer("dacDepth", 9).clamp(6, 9) as u32
+}
+
+#[derive(Clone)]
+pub struct Dma {
+    core: DirectSound,
+    sounds: Sounds<2>,
+}
+
+impl Dma {
+    pub fn new(setup: &mut Setup) -> (Self, Profile) {
+        let (clock, bits) = (setup.clock(&[CLOCK.into()]), dac_bits(setup));
+        let (memory, sounds) = Sounds::new(setup, InstrumentKind::GbaDma);
+        let mut core = DirectSound::new(memory, bits);
+        core.dac = dac_for(core.dac, setup.context);
+        let (stream, scale) =
+            (Stream::Samples((clock / f64::from(1 << bits)).floor()), Scale::period(clock, 16.0, 0x3ff_ffff));
+        let mut profile = Profile::new(stream, scale, 2, PanLaw::Switches);
+        (profile.rules.slides_from_output_volume, profile.rules.slide_drops_arpeggio) = (false, false);
+        profile.rules.largest_raw = 0x3ffff;
+        (Self { core, sounds }, profile)
+    }
+}
+
+impl SampleChip for Dma {
+    fn prepare_note(&mut self, part: &mut Part) {
+        prepare_note(part);
+    }
+
+    fn react(&mut self, command: Command, part: &mut Part) {
+        self.sounds.react(command, part);
+    }
+
+    fn effect(&mut self, effect: ChipEffect, part: &mut Part) -> bool {
+        self.sounds.effect(effect, part)
+    }
+
+    fn update(&mut self, part: &mut Part) {
+        self.sounds.update(part, &mut self.core.voices[part.index].wave);
+    }
+
+    /// The timer has 16 bits, and a prescaler for longer periods.
+    fn set_pitch(&mut self, part: &Part) {
+        const PRESCALER_BITS: [u32; 4] = [0, 6, 8, 10];
+        let period = part.frequency(0x3ff_ffff);
+        self.core.voices[part.index].period = if part.channel.pitch.raw {
+            (period & 0xffff) << PRESCALER_BITS[period as usize >> 16 & 3]
+        } else {
+            let bits = PRESCALER_BITS.into_iter().find(|bits| period >> bits <= 0xffff).unwrap_or(10);
+            period >> bits << bits
+        };
+    }
+
+    fn set_volume(&mut self, part: &Part) {
+        self.core.voices[part.index].volume = part.side_volumes(1).map(|volume| volume as f32 / 2.0);
+    }
+
+    fn start(&mut self, part: &Part, offset: u32) {
+        self.core.voices[part.index].start(self.sounds.source(part, offset));
+    }
+
+    fn stop(&mut self, index: usize) {
+        self.core.voices[index].start(Source::Nothing);
+    }
+
+    fn render(&mut self, output: &mut Output) {
+        self.core.render(&mut output.samples(0));
+    }
+}
+
+#[derive(Clone)]
+pub struct MinModChip {
+    core: MinMod,
+    sounds: Sounds<MINMOD_VOICES>,
+    voices: usize,
+    /// The master volume, with 16 fraction bits.
+    volume_scale: i32,
+    inverted: [[bool; 2]; MINMOD_VOICES],
+}
+
+impl MinModChip {
+    pub fn new(setup: &mut Setup) -> (Self, Profile) {
+        let (settings, bits) = (setup.settings, dac_bits(setup));
+        let mix_period = CLOCK / settings.integer("sampRate", 21845).clamp(256, 65536) as u32;
+        let (memory, sounds) = Sounds::new(setup, InstrumentKind::GbaMinMod);
+        let mut core = MinMod::new(memory, bits, mix_period, settings.integer("mixBufs", 15) as usize);
+        core.dac = dac_for(core.dac, setup.context);
+        let chip = Self {
+            core,
+            sounds,
+            voices: settings.integer("channels", 16).max(1) as usize,
+            volume_scale: settings.integer("volScale", 4096).clamp(0, 32768),
+            inverted: [[false; 2]; MINMOD_VOICES],
+        };
+        let scale = Scale::frequency((CLOCK / mix_period).into(), CLOCK.into(), 0xfff_ffff);
+        let mut profile = Profile::new(Stream::Samples((CLOCK >> bits).into()), scale, 255, PanLaw::Sides(8));
+        profile.rules.skips_repeated_volume = false;
+        (chip, profile)
+    }
+}
+
+impl SampleChip for MinModChip {
+    fn prepare_note(&mut self, part: &mut Part) {
+        prepare_note(part);
+    }
+
+    fn react(&mut self, command: Command, part: &mut Part) {
+        self.sounds.react(command, part);
+    }
+
+    fn effect(&mut self, effect: ChipEffect, part: &mut Part) -> bool {
+        let (voice, high, low) = (&mut self.core.voices[part.index], effect.value >> 4, effect.value & 15);
+        match (effect.stage, effect.code) {
+            (Stage::AfterNote, 0x11) => (voice.echoes_left, voice.echo_frames) = (high & 1 != 0, low.into()),
+            (Stage::AfterNote, 0x12) => {
+                (self.inverted[part.index], part.channel.volume_changed) = ([high != 0, low != 0], true)
+            }
+            _ => return self.sounds.effect(effect, part),
+        }
+        true
+    }
+
+    fn update(&mut self, part: &mut Part) {
+        if part.index == 0 {
+            self.core.set_frame_rate(part.context.tick_rate);
+        }
+        self.sounds.update(part, &mut self.core.voices[part.index].wave);
+        if let Some(sides) = part.fresh(ChannelMacro::Extra1) {
+            // In Furnace's songs the macro can end an inversion, but not begin one.
+            for (inverted, bit) in self.inverted[part.index].iter_mut().zip([2, 1]) {
+                *inverted = sides & bit != 0 && (*inverted || part.context.live);
+            }
+            part.channel.volume_changed = true;
+        }
+    }
+
+    fn set_pitch(&mut self, part: &Part) {
+        self.core.voices[part.index].step = part.frequency(i32::MAX);
+    }
+
+    fn set_volume(&mut self, part: &Part) {
+        let voice = &mut self.core.voices[part.index];
+        let scale = if voice.echo_frames > 0 { 1 << 15 } else { self.volume_scale };
+        let scale = if part.channel.active && part.index < self.voices { scale } else { 0 };
+        for ((volume, side), inverted) in
+            voice.volume.iter_mut().zip(part.side_volumes(1)).zip(self.inverted[part.index])
+        {
+            *volume = ((side * scale) >> 16) as i16 * if inverted { -1 } else { 1 };
+        }
+    }
+
+    fn start(&mut self, part: &Part, offset: u32) {
+        let voice = &mut self.core.voices[part.index];
+        voice.start(if voice.echo_frames > 0 { Source::Nothing } else { self.sounds.source(part, offset) });
+    }
+
+    fn stop(&mut self, index: usize) {
+        self.core.voices[index].start(Source::Nothing);
+        self.core.voices[index].volume = [0; 2];
+    }
+
+    fn render(&mut self, output: &mut Output) {
+        self.core.render(&mut output.samples(0));
+    }
+}

@@ -1,0 +1,204 @@
+//! Namco's C140 and C219: interpolated linear or companded samples.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::pcm::{Dac, Memory, Region, Sampler, SamplerVoice, codec};
+use ingot_formats::{ChannelMacro, Encoding, InstrumentKind, Sample};
+
+use super::memory::{Clip, Clips, Layout, Levels, Limits};
+use super::pan::PanLaw;
+use super::player::{Part, Profile, SampleChip, dac_for};
+use crate::channel::{Context, Scale};
+use crate::driver::{ChipEffect, Setup, Stage};
+
+const BANK_SIZE: usize = 1 << 17;
+
+/// The core and profile of a chip that takes `divider` clocks for each tick.
+fn parts<const VOICES: usize>(
+    memory: Memory,
+    clock: f64,
+    divider: f64,
+    context: Context,
+) -> (Sampler<VOICES>, Profile) {
+    let core = Sampler::new(memory, dac_for(Dac { gain: 3.0, ..Dac::CLIPPING }, context)).interpolating();
+    let scale = Scale::frequency(clock, divider * 65536.0, 0xffff);
+    (core, Profile::new(Stream::Samples((clock / divider).floor()), scale, 255, PanLaw::Sides(8)))
+}
+
+fn set_pitch(voice: &mut SamplerVoice, part: &Part) {
+    voice.playhead.set_step(part.frequency(0xffff), 1 << 16);
+}
+
+fn volumes(part: &Part) -> [f32; 2] {
+    part.side_volumes(255).map(|volume| volume as f32 / 1024.0)
+}
+
+/// Both chips loop two levels late, through a copy of the loop's start. An offset moves the loop.
+fn region(clip: Clip, offset: u32) -> Region {
+    let region = clip.region(offset.min(clip.end));
+    let shift = region.start - clip.address + 2;
+    match region.loop_start {
+        Some(start) => Region { loop_start: Some(start + shift), end: region.end + shift, ..region },
+        None => region,
+    }
+}
+
+/// Fills as much memory as the whole sample takes, and `extra` levels more.
+fn unrolled(levels: Levels, extra: usize) -> Levels {
+    let count = levels.levels.len() - levels.end + extra;
+    levels.continued(count)
+}
+
+#[derive(Clone)]
+pub struct C140 {
+    core: Sampler<24>,
+    clips: Clips,
+}
+
+fn c140_levels(sample: &Sample) -> Levels {
+    if sample.encoding == Encoding::MuLaw {
+        let levels = sample.data.iter().take(sample.length).map(|&byte| codec::c140(byte));
+        Levels::new(sample, levels.chain([0; 2]).collect(), 16)
+    } else {
+        unrolled(Levels::decoded(sample, 16).map(|level| level & !15), 2)
+    }
+}
+
+impl C140 {
+    pub fn new(setup: &mut Setup) -> (Self, Profile) {
+        let limits =
+            Limits::new(InstrumentKind::C140, setup.choice("bankType", &[2 << 20, 4 << 20, 16 << 20]));
+        let (memory, clips) =
+            Layout::of(setup, Limits { bank_size: BANK_SIZE, most_bytes: BANK_SIZE, ..limits }, c140_levels);
+        let (core, profile) = parts(memory, setup.clock(&[8.192e6]), 192.0, setup.context);
+        (Self { core, clips }, profile)
+    }
+}
+
+impl SampleChip for C140 {
+    fn set_pitch(&mut self, part: &Part) {
+        set_pitch(&mut self.core.voices[part.index], part);
+    }
+
+    fn set_volume(&mut self, part: &Part) {
+        self.core.voices[part.index].volume = volumes(part);
+    }
+
+    /// Furnace halves the offset, as it must on the C219, whose addresses count pairs.
+    fn start(&mut self, part: &Part, offset: u32) {
+        let region = self.clips.of(part.channel).map(|clip| region(clip, offset / 2));
+        self.core.voices[part.index].playhead.start(region);
+    }
+
+    fn stop(&mut self, index: usize) {
+        self.core.voices[index].playhead.stop();
+    }
+
+    fn render(&mut self, output: &mut Output) {
+        self.core.render(&mut output.samples(0));
+    }
+}
+
+/// Bits of a C219 voice's mode, as in the duty macro.
+const NOISE: u8 = 1;
+const INVERTED: u8 = 2;
+const LEFT_INVERTED: u8 = 4;
+/// So many voices share a bank.
+const GROUP: usize = 4;
+
+#[derive(Clone)]
+pub struct C219 {
+    core: Sampler<16>,
+    clips: Clips,
+    noise: Region,
+    banks: [u32; 4],
+    /// What effects and macros ask for, and what each voice was started with.
+    wanted_modes: [u8; 16],
+    modes: [u8; 16],
+}
+
+fn c219_levels(sample: &Sample) -> Levels {
+    let levels = if sample.encoding == Encoding::C219 {
+        Levels::decoded(sample, 8)
+    } else {
+        Levels::eight_bit(sample)
+    };
+    let levels = unrolled(levels, 4);
+    Levels { end: levels.end & !1, loop_start: levels.loop_start.map(|start| start & !1), ..levels }
+}
+
+impl C219 {
+    pub fn new(setup: &mut Setup) -> (Self, Profile) {
+        let limits = Limits::new(InstrumentKind::C219, 4 * BANK_SIZE);
+        let limits = Limits { bank_size: BANK_SIZE, most_bytes: BANK_SIZE, alignment: 2, ..limits };
+        let mut layout = Layout::default();
+        let (noise, clips) =
+            (layout.add_cycle(&codec::c219_noise()), layout.add_samples(setup, limits, c219_levels));
+        let clock = setup.clock_within(&[50.113e6], 1e6..=100e6);
+        let (core, profile) = parts(layout.finish(), clock, 1136.0, setup.context);
+        (Self { core, clips, noise, banks: [0; 4], wanted_modes: [0; 16], modes: [0; 16] }, profile)
+    }
+}
+
+impl SampleChip for C219 {
+    fn effect(&mut self, effect: ChipEffect, part: &mut Part) -> bool {
+        let (mode, bit) =
+            (&mut self.wanted_modes[part.index], |value: u8, bit: u8| if value == 0 { 0 } else { bit });
+        *mode = match (effect.stage, effect.code) {
+            (Stage::AfterNote, 0x11) => *mode & !NOISE | bit(effect.value, NOISE),
+            (Stage::AfterNote, 0x12) => {
+                *mode & NOISE | bit(effect.value & 15, INVERTED) | bit(effect.value >> 4, LEFT_INVERTED)
+            }
+            _ => return false,
+        };
+        true
+    }
+
+    /// The mode shares its register with the key, so a new one starts the sample again. An effect's
+    /// waits for the next change of pitch.
+    fn update(&mut self, part: &mut Part) {
+        let from_macro = part.fresh(ChannelMacro::Duty).map(|mode| mode as u8 & 7);
+        let mode = from_macro.unwrap_or(self.wanted_modes[part.index]);
+        self.wanted_modes[part.index] = mode;
+        if mode != self.modes[part.index]
+            && (from_macro.is_some() || part.channel.pitch.changed || part.channel.key_on)
+        {
+            (self.modes[part.index], part.channel.key_on, part.channel.volume_changed) = (mode, true, true);
+        }
+    }
+
+    fn set_pitch(&mut self, part: &Part) {
+        set_pitch(&mut self.core.voices[part.index], part);
+    }
+
+    fn set_volume(&mut self, part: &Part) {
+        let ([left, right], mode) = (volumes(part), self.modes[part.index]);
+        let sign = |bit: u8| if mode & bit == 0 { 1.0 } else { -1.0 };
+        self.core.voices[part.index].volume =
+            [left * sign(INVERTED) * sign(LEFT_INVERTED), right * sign(INVERTED)];
+    }
+
+    fn start(&mut self, part: &Part, offset: u32) {
+        let (clip, group) = (self.clips.of(part.channel), part.index / GROUP);
+        if let Some(clip) = clip.filter(|clip| clip.bank != self.banks[group]) {
+            self.banks[group] = clip.bank;
+            (group * GROUP..(group + 1) * GROUP).for_each(|index| self.stop(index));
+        }
+        let playhead = &mut self.core.voices[part.index].playhead;
+        playhead.interpolates = self.modes[part.index] & NOISE == 0;
+        // The voices share one running generator, so no two are in step.
+        let noise = Region { start: self.noise.start + 4000 * part.index as u32, ..self.noise };
+        playhead.start(if playhead.interpolates {
+            clip.map(|clip| region(clip, offset & !1))
+        } else {
+            Some(noise)
+        });
+    }
+
+    fn stop(&mut self, index: usize) {
+        self.core.voices[index].playhead.stop();
+    }
+
+    fn render(&mut self, output: &mut Output) {
+        self.core.render(&mut output.samples(0));
+    }
+}

@@ -1,0 +1,181 @@
+//! OKI's MSM6258 and MSM6295: ADPCM at a few fixed rates, with neither pitch nor loops.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::pcm::{Stepper, codec};
+use ingot_formats::{ChannelMacro, Encoding, InstrumentKind, Sample};
+
+use super::memory::{Clips, Layout, Levels, Limits};
+use super::pan::PanLaw;
+use super::player::{Part, Profile, SampleChip};
+use crate::channel::{Command, Rules, Scale, VolumeLaw};
+use crate::driver::{ChipEffect, NTSC_CLOCK, Setup, Stage};
+
+const FULL: i32 = 8;
+
+fn convert(sample: &Sample) -> Levels {
+    let mut levels = codec::oki(&sample.encode(Encoding::Vox));
+    levels.truncate(sample.length.next_multiple_of(2));
+    Levels::once(levels, 4)
+}
+
+fn profile(rate: f64, pan: PanLaw) -> Profile {
+    let rules = Rules {
+        note_off_stops_macros: true,
+        always_gets_volume: false,
+        ..Rules::with_envelope(FULL, VolumeLaw::LogarithmicUnlessOld, Scale::SEMITONES)
+    };
+    let is_stereo = !matches!(pan, PanLaw::None);
+    Profile { stream: Stream::Steps(rate), is_stereo, rules, pan, start_resets_volume: false }
+}
+
+/// Neither chip can start within a sample, and old songs have no macros on them.
+fn react(command: Command, part: &mut Part) {
+    match command {
+        Command::SampleOffset(_) => part.channel.sample_offset = None,
+        Command::NoteOn(_) if part.context.compatibility().disable_sample_macro => part.channel.stop_macros(),
+        _ => {}
+    }
+}
+
+#[derive(Clone)]
+pub struct Msm6258 {
+    core: Stepper<1>,
+    clips: Clips,
+    rate_choice: i32,
+    half_clock: bool,
+}
+
+impl Msm6258 {
+    pub fn new(setup: &mut Setup) -> (Self, Profile) {
+        let rate = (setup.clock(&[4e6, 4.096e6, 8e6, 8.192e6]) / 256.0).floor();
+        // The chip has no memory: it is fed by the computer.
+        let (memory, clips) = Layout::of(setup, Limits::new(InstrumentKind::Msm6258, 1 << 27), convert);
+        let chip = Self { core: Stepper::new(memory, rate, 1), clips, rate_choice: 2, half_clock: false };
+        (chip, profile(rate, PanLaw::Switches))
+    }
+}
+
+impl SampleChip for Msm6258 {
+    fn react(&mut self, command: Command, part: &mut Part) {
+        react(command, part);
+        if command == (Command::Pan { left: 0, right: 0 }) {
+            part.pan.sides = [1; 2];
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, _: &mut Part) -> bool {
+        match (effect.stage, effect.code) {
+            (Stage::BeforeNote, 0x20) => self.rate_choice = effect.value.into(),
+            (Stage::BeforeNote, 0x21) => self.half_clock = effect.value & 1 != 0,
+            _ => return false,
+        }
+        true
+    }
+
+    fn update(&mut self, part: &mut Part) {
+        self.rate_choice = part.fresh(ChannelMacro::Duty).unwrap_or(self.rate_choice);
+        self.half_clock = part.fresh(ChannelMacro::Extra1).map_or(self.half_clock, |choice| choice & 1 != 0);
+        self.core.voices[0].period =
+            (4 - (self.rate_choice & 3)).max(2).cast_unsigned() << u32::from(self.half_clock);
+    }
+
+    fn set_volume(&mut self, part: &Part) {
+        self.core.voices[0].volume = part.pan.sides.map(|side| side << 16);
+    }
+
+    fn start(&mut self, part: &Part, _: u32) {
+        self.core.voices[0].start(self.clips.of(part.channel).map(|clip| clip.region(0)), 0);
+    }
+
+    fn stop(&mut self, _: usize) {
+        self.core.voices[0].stop();
+    }
+
+    fn render(&mut self, output: &mut Output) {
+        self.core.render(&mut output.steps(0));
+    }
+}
+
+#[rustfmt::skip]
+const MSM6295_CLOCKS: [f64; 16] = [
+    1e6, 1.056e6, 4e6, 4.224e6, NTSC_CLOCK, NTSC_CLOCK / 2.0, NTSC_CLOCK * 2.0 / 7.0, NTSC_CLOCK / 4.0,
+    2e6, 2.112e6, 875e3, 937.5e3, 1.5e6, 3e6, NTSC_CLOCK / 3.0, 3.2e6,
+];
+/// In 32nds, about 3 dB apart.
+const MSM6295_VOLUMES: [i32; 9] = [2, 3, 4, 6, 8, 11, 16, 22, 32];
+/// Ticks that the commands for one note take to reach the chip.
+const COMMAND_TICKS: u32 = 20;
+
+#[derive(Clone)]
+pub struct Msm6295 {
+    core: Stepper<4>,
+    clips: Clips,
+}
+
+impl Msm6295 {
+    pub fn new(setup: &mut Setup) -> (Self, Profile) {
+        const PHRASE_TABLE: usize = 1024;
+        let rate = setup.clock(&MSM6295_CLOCKS) / 33.0;
+        let limits = if setup.settings.boolean("isBanked", false) {
+            let bank_size = (1 << 16) - PHRASE_TABLE;
+            Limits {
+                bank_size,
+                most_bytes: bank_size,
+                ..Limits::new(InstrumentKind::Msm6295, 256 * bank_size)
+            }
+        } else {
+            Limits::new(InstrumentKind::Msm6295, (1 << 18) - PHRASE_TABLE)
+        };
+        let (memory, clips) = Layout::of(setup, limits, convert);
+        // Each voice is cut to 10 bits.
+        let mut chip = Self { core: Stepper::new(memory, rate, 48), clips };
+        chip.choose_rate(setup.settings.boolean("rateSel", false));
+        (chip, profile(rate, PanLaw::None))
+    }
+
+    fn choose_rate(&mut self, slow: bool) {
+        self.core.voices.iter_mut().for_each(|voice| voice.period = if slow { 5 } else { 4 });
+    }
+}
+
+impl SampleChip for Msm6295 {
+    fn prepare_note(&mut self, part: &mut Part) {
+        if !part.context.live {
+            part.channel.rules.volume_macro_range = FULL;
+        }
+    }
+
+    fn react(&mut self, command: Command, part: &mut Part) {
+        react(command, part);
+    }
+
+    fn effect(&mut self, effect: ChipEffect, _: &mut Part) -> bool {
+        let ChipEffect { stage: Stage::BeforeNote, code: 0x20, value } = effect else { return false };
+        self.choose_rate(value != 0);
+        true
+    }
+
+    fn update(&mut self, part: &mut Part) {
+        if let Some(choice) = part.fresh(ChannelMacro::Duty) {
+            self.choose_rate(choice & 1 != 0);
+        }
+    }
+
+    /// The volume is part of the command that starts a voice, and cannot change later. A note with
+    /// no sample sends no command.
+    fn start(&mut self, part: &Part, _: u32) {
+        if let Some(clip) = self.clips.of(part.channel) {
+            let voice = &mut self.core.voices[part.index];
+            voice.volume = [MSM6295_VOLUMES[part.channel.output_volume.clamp(0, FULL) as usize] << 5; 2];
+            voice.start(Some(clip.region(0)), COMMAND_TICKS);
+        }
+    }
+
+    fn stop(&mut self, index: usize) {
+        self.core.voices[index].stop();
+    }
+
+    fn render(&mut self, output: &mut Output) {
+        self.core.render(&mut output.steps(0));
+    }
+}

@@ -1,0 +1,231 @@
+//! Seta's X1-010.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::pcm::x1_010::{TABLE_LENGTH, VOICES, X1_010};
+use ingot_formats::{ChannelMacro, InstrumentKind, Wavetable};
+
+use super::memory::{Clips, Layout, Levels, Limits};
+use super::pan::PanLaw;
+use super::player::{Part, Profile, SampleChip, wants_sample};
+use crate::channel::{Command, Scale, WaveSynth};
+use crate::driver::{ChipEffect, NTSC_CLOCK, Setup, Stage};
+
+const FULL: i32 = 15;
+/// Bits of the envelope's mode. The last two are for the left and the right side.
+const ENABLED: u8 = 1;
+const ONE_SHOT: u8 = 2;
+const SPLIT: u8 = 4;
+const BACKWARDS: [u8; 2] = [32, 8];
+const UPSIDE_DOWN: [u8; 2] = [64, 16];
+
+/// A wavetable used as a volume envelope.
+#[derive(Clone, Copy, Default)]
+struct Envelope {
+    mode: u8,
+    shape: Option<i32>,
+    /// Sixteenths of a step of the frequency for each tick, and those not yet taken.
+    slide: i32,
+    slide_remainder: i32,
+    /// Ties the envelope's frequency to the note's, unless one of the two is 0.
+    numerator: i32,
+    denominator: i32,
+}
+
+impl Envelope {
+    fn level(&self, table: &Wavetable, side: usize, place: usize) -> i32 {
+        if self.mode & ENABLED == 0 || table.maximum < 1 || table.values.is_empty() {
+            return FULL;
+        }
+        let place = if self.mode & BACKWARDS[side] == 0 { place } else { TABLE_LENGTH - 1 - place };
+        let step = if self.mode & SPLIT == 0 {
+            place * table.values.len() / TABLE_LENGTH
+        } else {
+            (place + side * TABLE_LENGTH) * (table.values.len() / (2 * TABLE_LENGTH))
+        };
+        let level = (table.values[step].saturating_mul(FULL) / table.maximum).clamp(0, FULL);
+        if self.mode & UPSIDE_DOWN[side] == 0 { level } else { FULL - level }
+    }
+}
+
+#[derive(Clone)]
+pub struct X1010 {
+    core: X1_010,
+    clips: Clips,
+    is_stereo: bool,
+    synths: [WaveSynth; VOICES],
+    envelopes: [Envelope; VOICES],
+}
+
+impl X1010 {
+    pub fn new(setup: &mut Setup) -> (Self, Profile) {
+        let (clock, is_stereo) =
+            (setup.clock(&[16e6, 50e6 / 3.0, NTSC_CLOCK * 4.0]), setup.settings.boolean("stereo", false));
+        let mut limits = Limits { alignment: 4096, ..Limits::new(InstrumentKind::X1010, 1 << 20) };
+        if setup.settings.boolean("isBanked", false) {
+            (limits.capacity, limits.bank_size, limits.most_bytes) = (16 << 20, 1 << 17, 1 << 17);
+        }
+        let (memory, clips) =
+            Layout::of(setup, limits, |sample| Levels::once(Levels::eight_bit(sample).levels, 8));
+        let (synths, envelopes) = ([WaveSynth::new(TABLE_LENGTH, 255); VOICES], Default::default());
+        let (stream, scale) =
+            (Stream::Samples((clock / 512.0).floor()), Scale::frequency(clock, 4_194_304.0, 0xffff));
+        let mut profile = Profile::new(stream, scale, FULL, PanLaw::Sides(4));
+        (profile.rules.key_off_ends_arpeggio, profile.rules.pitch_macro_limit) = (true, 1 << 16);
+        let chip = Self { core: X1_010::new(memory), clips, is_stereo, synths, envelopes };
+        (chip, Profile { is_stereo, start_resets_volume: false, ..profile })
+    }
+
+    /// Writing the control register again brings back a voice whose one-shot envelope has ended.
+    fn rewrite_control(&mut self, part: &Part) {
+        let voice = &mut self.core.waves[part.index];
+        voice.one_shot = self.envelopes[part.index].mode & (ENABLED | ONE_SHOT) == ENABLED | ONE_SHOT;
+        voice.set_key(part.channel.active && !part.channel.plays_sample);
+    }
+
+    fn set_envelope_mode(&mut self, part: &mut Part, mode: u8) {
+        let changes = std::mem::replace(&mut self.envelopes[part.index].mode, mode) ^ mode;
+        part.channel.volume_changed |= changes != 0;
+        if changes & (ENABLED | ONE_SHOT) != 0 {
+            self.rewrite_control(part);
+        }
+    }
+
+    fn set_envelope_shape(&mut self, part: &mut Part, shape: i32) {
+        if self.envelopes[part.index].shape.replace(shape) != Some(shape) {
+            part.channel.volume_changed = true;
+            self.rewrite_control(part);
+        }
+    }
+
+    fn follow_envelope_macros(&mut self, part: &mut Part) {
+        if let Some(mode) = part.fresh(ChannelMacro::Extra1) {
+            self.set_envelope_mode(part, mode as u8);
+        }
+        if let Some(shape) = part.fresh(ChannelMacro::Extra2) {
+            self.set_envelope_shape(part, shape);
+        }
+        let ratio = [ChannelMacro::Extra3, ChannelMacro::Algorithm];
+        if ratio.iter().any(|&term| part.fresh(term).is_some()) {
+            let (macros, envelope) = (&part.channel.macros, &mut self.envelopes[part.index]);
+            [envelope.numerator, envelope.denominator] =
+                ratio.map(|term| if macros.is_present(term) { macros.value(term) & 255 } else { 1 });
+            part.channel.pitch.changed = true;
+        }
+    }
+
+    fn mixed(&self, [left, right]: [i32; 2]) -> [i32; 2] {
+        if self.is_stereo { [left, right] } else { [left.midpoint(right); 2] }
+    }
+}
+
+impl SampleChip for X1010 {
+    fn prepare_note(&mut self, part: &mut Part) {
+        part.channel.plays_sample = wants_sample(part.instrument());
+        if part.channel.plays_sample {
+            let scale = &mut part.channel.pitch.scale;
+            (scale.divider, scale.table_maximum) = (8192.0, Some(255));
+        }
+    }
+
+    fn react(&mut self, command: Command, part: &mut Part) {
+        match command {
+            Command::NoteOn(_) => self.synths[part.index].note_on(part.channel, part.context),
+            Command::Refresh => self.synths[part.index].refresh(part.channel, part.context),
+            Command::SampleOffset(_) => part.channel.sample_offset = None,
+            _ => {}
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, part: &mut Part) -> bool {
+        let (envelope, value) = (&mut self.envelopes[part.index], i32::from(effect.value));
+        match (effect.stage, effect.code) {
+            (Stage::BeforeNote, 0x10) => {
+                self.synths[part.index].select(value, part.context);
+                self.rewrite_control(part);
+            }
+            (Stage::BeforeNote, 0x11) => self.set_envelope_shape(part, value),
+            // Every bank is in reach here, so the choice of a slot for it has no effect.
+            (Stage::BeforeNote, 0x12) => {}
+            (Stage::AfterNote, 0x20) => {
+                self.core.samples[part.index].playhead.set_step(effect.value.max(1).into(), 16)
+            }
+            (Stage::AfterNote, 0x22) => self.set_envelope_mode(part, effect.value),
+            (Stage::AfterNote, 0x23) => self.core.waves[part.index].envelope_frequency = effect.value,
+            (Stage::AfterNote, 0x25) => envelope.slide = value,
+            (Stage::AfterNote, 0x26) => envelope.slide = -value,
+            (Stage::AfterNote, 0x29) => {
+                (envelope.numerator, envelope.denominator, part.channel.pitch.changed) =
+                    (value >> 4, value & 15, true);
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn update(&mut self, part: &mut Part) {
+        let index = part.index;
+        if !part.channel.plays_sample && self.synths[index].follow_macro(part.channel, part.context) {
+            self.rewrite_control(part);
+        }
+        self.follow_envelope_macros(part);
+        let (voice, synth, envelope) =
+            (&mut self.core.waves[index], &mut self.synths[index], &mut self.envelopes[index]);
+        if part.channel.active && synth.advance(part.channel.ticked) {
+            voice
+                .wave
+                .iter_mut()
+                .zip(synth.levels())
+                .for_each(|(level, &new)| *level = (new ^ 128).cast_signed());
+        }
+        if part.channel.ticked {
+            let sixteenths = envelope.slide_remainder + envelope.slide;
+            envelope.slide_remainder = sixteenths % 16;
+            voice.envelope_frequency =
+                voice.envelope_frequency.saturating_add_signed((sixteenths / 16) as i8);
+        }
+    }
+
+    fn set_pitch(&mut self, part: &Part) {
+        if part.channel.plays_sample {
+            return self.core.samples[part.index].playhead.set_step(part.frequency(255).max(1), 16);
+        }
+        let (voice, envelope) = (&mut self.core.waves[part.index], &self.envelopes[part.index]);
+        voice.frequency = part.frequency(0xffff) as u16;
+        if envelope.numerator > 0 && envelope.denominator > 0 {
+            voice.envelope_frequency =
+                ((i32::from(voice.frequency) * envelope.denominator / envelope.numerator) >> 12) as u8;
+        }
+    }
+
+    fn set_volume(&mut self, part: &Part) {
+        let (volumes, envelope) = (part.side_volumes(FULL), self.envelopes[part.index]);
+        self.core.samples[part.index].volume = self.mixed(volumes).map(|volume| volume as f32 / 256.0);
+        if !part.channel.plays_sample {
+            let table = part.context.wavetable(envelope.shape.unwrap_or(0));
+            self.core.waves[part.index].envelope = std::array::from_fn(|place| {
+                self.mixed([0, 1].map(|side| volumes[side] * envelope.level(table, side, place) / FULL))
+                    .map(|volume| volume as u8)
+            });
+        }
+    }
+
+    fn start(&mut self, part: &Part, _: u32) {
+        // The phase reset macro only acts on samples.
+        if part.channel.key_on || part.channel.plays_sample {
+            self.stop(part.index);
+            self.core.samples[part.index]
+                .playhead
+                .start(self.clips.of(part.channel).map(|clip| clip.region(0)));
+            self.rewrite_control(part);
+        }
+    }
+
+    fn stop(&mut self, index: usize) {
+        self.core.samples[index].playhead.stop();
+        self.core.waves[index].set_key(false);
+    }
+
+    fn render(&mut self, output: &mut Output) {
+        self.core.render(&mut output.samples(0));
+    }
+}
