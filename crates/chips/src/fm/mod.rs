@@ -3,8 +3,10 @@
 //! An operator multiplies in the logarithmic domain: it looks up the logarithm of a sine, adds its
 //! attenuation and looks up a power of two. Eight operators are computed at once in [`lanes`].
 
-#![allow(dead_code)]
-
+pub(crate) mod bus;
+mod four_operator;
 pub(crate) mod lanes;
 pub(crate) mod operator;
+pub mod opm;
+pub mod opn;
 pub(crate) mod tables;

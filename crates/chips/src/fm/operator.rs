@@ -7,6 +7,7 @@ use super::lanes::Lanes;
 use super::tables::{AttenuatedWave, POWER};
 
 /// An attenuation from which every wave gives 0.
+#[allow(dead_code)]
 pub const SILENT: i32 = 13 * 64;
 
 /// The place in the first quarter of a wave whose second quarter mirrors it.

@@ -6,6 +6,7 @@ use crate::catalogue::ChipInfo;
 mod adpcm_b;
 mod ay;
 mod console;
+mod four_operator;
 mod game_boy;
 mod nes;
 mod pc_engine;
@@ -20,9 +21,11 @@ mod wonderswan;
 #[rustfmt::skip]
 pub(crate) const FAMILIES: &[&[ChipInfo]] = &[
     // Sega Genesis
+    four_operator::ym2612::CHIPS,
     sn76489::CHIPS,
 
     // Yamaha four-operator FM
+    four_operator::ym2151::CHIPS,
 
     // AY and Yamaha OPL
     ay::CHIPS,

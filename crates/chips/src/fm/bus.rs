@@ -1,0 +1,124 @@
+//! Register writes waiting for a chip that is busy after each one.
+//!
+//! The wait is heard: it is the only time that a key has to be off before it is struck again, and
+//! it sets the phases of channels that start on the same tick against each other.
+
+const CAPACITY: usize = 512;
+/// Not the address of any register.
+const PAUSE: u16 = u16::MAX;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Write {
+    pub address: u16,
+    pub value: u16,
+}
+
+/// Time is in the chip's internal cycles, of which a tick has one for each operator.
+#[derive(Clone)]
+pub struct Bus {
+    queue: [Write; CAPACITY],
+    first: usize,
+    length: usize,
+    cycles_per_tick: u32,
+    cycles_per_write: u32,
+    /// Cycles from the start of this tick until the chip takes a write.
+    busy: u32,
+    /// The same until the queue goes on after a pause.
+    paused: u32,
+}
+
+impl Bus {
+    pub fn new(cycles_per_tick: u32, cycles_per_write: u32) -> Self {
+        let queue = [Write::default(); CAPACITY];
+        Self { queue, first: 0, length: 0, cycles_per_tick, cycles_per_write, busy: 0, paused: 0 }
+    }
+
+    /// A full queue gives back its oldest write, which the chip has to take at once.
+    #[must_use]
+    pub fn push(&mut self, address: u16, value: u16) -> Option<Write> {
+        let oldest = (self.length == CAPACITY).then(|| self.pop());
+        self.queue[(self.first + self.length) % CAPACITY] = Write { address, value };
+        self.length += 1;
+        oldest.filter(|write| write.address != PAUSE)
+    }
+
+    #[must_use]
+    pub fn pause(&mut self, cycles: u16) -> Option<Write> {
+        self.push(PAUSE, cycles)
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.length == 0 && self.busy == 0 && self.paused == 0
+    }
+
+    /// Whether the chip takes a write during this tick.
+    #[inline]
+    pub fn is_free(&self) -> bool {
+        self.busy < self.cycles_per_tick
+    }
+
+    /// The write whose turn has come. It stays until it is [`taken`](Self::take).
+    #[inline]
+    pub fn due(&mut self) -> Option<Write> {
+        while self.length > 0 && self.is_free() && self.paused < self.cycles_per_tick {
+            let write = self.queue[self.first % CAPACITY];
+            if write.address != PAUSE {
+                return Some(write);
+            }
+            self.paused += u32::from(self.pop().value);
+        }
+        None
+    }
+
+    pub fn take(&mut self) {
+        self.pop();
+        self.occupy();
+    }
+
+    /// Spends the time of a write that does not come from the queue.
+    #[inline]
+    pub fn occupy(&mut self) {
+        self.busy += self.cycles_per_write;
+    }
+
+    #[inline]
+    pub fn tick(&mut self) {
+        self.busy = self.busy.saturating_sub(self.cycles_per_tick);
+        self.paused = self.paused.saturating_sub(self.cycles_per_tick);
+    }
+
+    fn pop(&mut self) -> Write {
+        let write = self.queue[self.first % CAPACITY];
+        (self.first, self.length) = ((self.first + 1) % CAPACITY, self.length.saturating_sub(1));
+        write
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn writes_are_spaced_by_the_busy_time_and_by_pauses() {
+        let mut bus = Bus::new(24, 34);
+        (0..4).for_each(|address| assert_eq!(bus.push(address, 0), None));
+        assert_eq!((bus.pause(240), bus.push(4, 0)), (None, None));
+        let ticks: Vec<usize> = (0..20)
+            .filter(|_| {
+                let written = bus.due().map(|_| bus.take()).is_some();
+                bus.tick();
+                written
+            })
+            .collect();
+        assert_eq!(ticks, [0, 1, 2, 4, 15]);
+        assert!(bus.is_idle());
+    }
+
+    #[test]
+    fn a_full_queue_loses_no_write() {
+        let mut bus = Bus::new(24, 34);
+        let forced: Vec<u16> =
+            (0..515).filter_map(|value| bus.push(0, value)).map(|write| write.value).collect();
+        assert_eq!((forced, bus.due().map(|write| write.value)), (vec![0, 1, 2], Some(3)));
+    }
+}

@@ -1,0 +1,228 @@
+//! One operator's envelope generator, as the state machine that the chip runs on every tick.
+//!
+//! It is only run on the ticks where something other than a plain step can happen. In between, the
+//! engine steps all lanes at once by each envelope's [`Course`].
+
+pub const LOWEST_LEVEL: i32 = 0x3ff;
+/// From this attenuation the chip drops to [`LOWEST_LEVEL`].
+const OFF: i32 = 0x3f0;
+/// A released operator is past hearing from here.
+const QUIET: i32 = 0x380;
+/// Where an SSG envelope ends, turns or repeats.
+const SSG_END: i32 = 0x200;
+/// OPZ changes from the release rate to the reverb rate at -18 dB.
+const REVERB_LEVEL: i32 = 0xc0;
+
+const SSG_ON: u8 = 8;
+const SSG_INVERT: u8 = 4;
+const SSG_ALTERNATE: u8 = 2;
+const SSG_HOLD: u8 = 1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Stage {
+    Attack,
+    Decay,
+    Sustain,
+    #[default]
+    Release,
+}
+
+/// When a rate steps and how far.
+///
+/// Bit `n` is set if it steps when the envelope counter ends in `n` zeros. The four nibbles from
+/// bit 16 are the step's size as a power of two, for each value of the counter's low two bits.
+const fn pattern_of(rate: u8) -> i32 {
+    let (coarse, fine) = (rate as i32 >> 2, rate as i32 & 3);
+    if rate == 0 {
+        0
+    } else if coarse < 12 {
+        (1 | fine & 2 | (fine & 1) << 2) << (11 - coarse)
+    } else {
+        let doubled = if coarse < 15 { [0x0000, 0x0001, 0x0101, 0x0111][fine as usize] } else { 0 };
+        ((coarse - 12) * 0x1111 + doubled) << 16 | 0xffff
+    }
+}
+
+/// One value of the envelope counter, as the bits that it selects from a pattern.
+#[derive(Clone, Copy)]
+pub struct Clock {
+    pub due_bit: i32,
+    pub size_bit: i32,
+}
+
+impl Clock {
+    #[inline(always)]
+    pub fn new(counter: u16) -> Self {
+        Self { due_bit: counter.trailing_zeros() as i32 & 15, size_bit: 16 + 4 * i32::from(counter & 3) }
+    }
+
+    fn step(self, pattern: i32) -> i32 {
+        (pattern >> self.due_bit & 1) << (pattern >> self.size_bit & 3)
+    }
+}
+
+/// What an envelope does until its next event.
+pub struct Course {
+    pub pattern: i32,
+    pub attacking: bool,
+    /// SSG envelopes fall four times as fast.
+    pub fall_shift: i32,
+    /// The event is due once the level is above this or, in an attack, at 0.
+    pub limit: i32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rates {
+    pub attack: u8,
+    pub decay: u8,
+    pub sustain: u8,
+    pub release: u8,
+    pub reverb: u8,
+    pub scaling: u8,
+    pub key_code: u8,
+}
+
+impl Rates {
+    /// From a 5-bit register to the 6-bit rate.
+    fn scaled(&self, rate: u8) -> u8 {
+        if rate == 0 { 0 } else { (2 * rate + (self.key_code >> (3 - self.scaling))).min(63) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct State {
+    stage: Stage,
+    keyed: bool,
+    /// The key register as it was one tick ago.
+    late_key: bool,
+    ssg_turned: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Envelope {
+    pub rates: Rates,
+    pub sustain_level: u8,
+    pub ssg: u8,
+    pub key: bool,
+    /// In OPN chips a key reaches operator 1 just after its turn, and so a tick after the others.
+    pub key_is_late: bool,
+    /// Whether a decay ends anywhere below the sustain level. Most chips only test for equality.
+    pub catches_sustain: bool,
+    /// CSM holds the key for one tick, and loads this total level into the envelope.
+    pub timer_key: Option<i32>,
+    state: State,
+}
+
+impl Envelope {
+    fn ssg_has_ended(&self, level: i32) -> bool {
+        self.ssg & SSG_ON != 0 && level >= SSG_END
+    }
+
+    fn off_level(&self) -> i32 {
+        if self.ssg & SSG_ON != 0 { SSG_END } else { OFF }
+    }
+
+    /// Steps of 3 dB, but 15 is 93 dB.
+    fn sustain_attenuation(&self) -> i32 {
+        i32::from(if self.sustain_level == 15 { 31 } else { self.sustain_level }) << 5
+    }
+
+    fn rate(&self, stage: Stage, level: i32) -> u8 {
+        let rates = &self.rates;
+        rates.scaled(match stage {
+            Stage::Attack => rates.attack,
+            Stage::Decay => rates.decay,
+            Stage::Sustain => rates.sustain,
+            Stage::Release if rates.reverb != 0 && level >= REVERB_LEVEL => {
+                2 * rates.reverb.min(rates.release) + 1
+            }
+            Stage::Release => 2 * rates.release + 1,
+        })
+    }
+
+    fn attacks_at_once(&self) -> bool {
+        self.rates.scaled(self.rates.attack) >= 62
+    }
+
+    fn fall_shift(&self) -> i32 {
+        if self.ssg & SSG_ON != 0 { 2 } else { 0 }
+    }
+
+    pub fn is_inverted(&self) -> bool {
+        self.ssg & SSG_ON != 0 && self.state.keyed && self.state.ssg_turned != (self.ssg & SSG_INVERT != 0)
+    }
+
+    pub fn is_quiet(&self, level: i32) -> bool {
+        self.state.stage == Stage::Release && level >= QUIET && !self.is_inverted()
+    }
+
+    /// Runs one tick, with a clock on every third. Returns whether the phase restarts.
+    pub fn advance(&mut self, level: &mut i32, clock: Option<Clock>) -> bool {
+        let State { stage, keyed, late_key, .. } = self.state;
+        let timer_key = self.timer_key.take();
+        let key = timer_key.is_some() || if self.key_is_late { late_key } else { self.key };
+        let ended = self.ssg_has_ended(*level);
+        let struck = key && !keyed;
+        let restarts = struck || keyed && ended && self.ssg & SSG_HOLD == 0;
+        if !key && self.is_inverted() {
+            *level = (SSG_END - *level) & LOWEST_LEVEL;
+        }
+        let (before, is_off) = (*level, *level >= self.off_level());
+        let step = clock.map_or(0, |clock| clock.step(pattern_of(self.rate(stage, before))));
+        let sustain = self.sustain_attenuation();
+        let sustains = before >= sustain && (self.catches_sustain || before < sustain + 16);
+        let mut next = if restarts { Stage::Attack } else { stage };
+        match stage {
+            _ if restarts && self.attacks_at_once() => *level = 0,
+            Stage::Attack if before == 0 && !restarts => next = Stage::Decay,
+            Stage::Attack if before > 0 && key && !self.attacks_at_once() => *level += (!before * step) >> 4,
+            Stage::Attack => {}
+            _ if restarts => {}
+            Stage::Decay if sustains => next = Stage::Sustain,
+            _ if !is_off => *level += step << self.fall_shift(),
+            _ => {}
+        }
+        *level = (*level | timer_key.unwrap_or(0)) & LOWEST_LEVEL;
+        let holds_loud = key && matches!(self.ssg, 0b1011 | 0b1101);
+        if is_off && !restarts && !holds_loud && stage != Stage::Attack {
+            (next, *level) = (Stage::Release, LOWEST_LEVEL);
+        }
+        self.state.stage = if key || restarts { next } else { Stage::Release };
+        (self.state.keyed, self.state.late_key) = (key, self.key);
+        self.turn(*level);
+        struck || ended && self.ssg & (SSG_ALTERNATE | SSG_HOLD) == 0
+    }
+
+    /// Lets an SSG envelope see a new level, which it does before that level is heard.
+    pub fn turn(&mut self, level: i32) {
+        let turned = &mut self.state.ssg_turned;
+        if level >= SSG_END && self.ssg & SSG_ALTERNATE != 0 {
+            *turned = !*turned || self.ssg & SSG_HOLD != 0;
+        }
+        *turned &= self.ssg & SSG_ON != 0 && self.state.keyed;
+    }
+
+    /// `None` if the next tick brings more than a plain step.
+    pub fn course(&self, level: i32) -> Option<Course> {
+        let (mut trial, mut trial_level) = (*self, level);
+        let restarts = trial.advance(&mut trial_level, None);
+        // A phase that is held at 0 makes no difference to an operator that is off.
+        if trial.state != self.state || trial_level != level || restarts && !self.is_quiet(level) {
+            return None;
+        }
+        let (stage, attacking) = (self.state.stage, self.state.stage == Stage::Attack);
+        let rests = if attacking { self.attacks_at_once() } else { level >= self.off_level() };
+        let events = match stage {
+            Stage::Decay => [self.sustain_attenuation(), 0],
+            Stage::Release => [if self.rates.reverb != 0 { REVERB_LEVEL } else { 0 }, QUIET],
+            Stage::Attack | Stage::Sustain => [0; 2],
+        };
+        let next_event = events.into_iter().filter(|&event| event > level).fold(self.off_level(), i32::min);
+        Some(Course {
+            pattern: if rests { 0 } else { pattern_of(self.rate(stage, level)) },
+            attacking,
+            fall_shift: self.fall_shift(),
+            limit: if attacking || rests { i32::MAX } else { next_event - 1 },
+        })
+    }
+}

@@ -1,0 +1,198 @@
+//! The engine's work on each tick, for all channels at once.
+
+use super::envelope::{Clock, LOWEST_LEVEL};
+use super::{Bank, Engine, FIRST, FOURTH, OPERATORS, SECOND, THIRD, TICKS_PER_ENVELOPE_CLOCK};
+use crate::fm::lanes::{self, Kernel, LANES, Lanes, Row};
+use crate::fm::operator::{magnitude, power, quarter, signed};
+use crate::fm::tables::{AttenuatedWave, LOG_SINE, Table};
+use crate::vector::InstructionSet;
+
+/// How operators make a channel's level.
+#[derive(Clone, Copy)]
+pub enum Datapath {
+    /// The YM2612 sums the top 9 bits of its carriers, and clips after each.
+    NineBit(&'static AttenuatedWave),
+    /// The carriers' 14 bits are summed.
+    Full(&'static AttenuatedWave),
+    /// OPZ has eight waveforms.
+    Waveforms,
+}
+
+const NEGATIVE: u16 = 0x8000;
+
+/// OPZ's waves as logarithms with a sign: a sine and a squared sine, then the same two with the
+/// second half silent, at twice the speed in the first half, and rectified as well.
+static WAVEFORMS: Table<{ 8 * 1024 }> = {
+    let mut table = [LOG_SINE[0]; 8 * 1024];
+    let mut index = 0;
+    while index < table.len() {
+        let (wave, phase) = (index / 1024, index % 1024);
+        if wave < 2 || phase < 512 {
+            let phase = [phase, phase, 2 * phase, 2 * phase % 512][wave / 2];
+            let logarithm = LOG_SINE[(if phase & 256 == 0 { phase } else { !phase }) & 255] << (wave % 2);
+            let logarithm = if logarithm > LOG_SINE[0] { LOG_SINE[0] } else { logarithm };
+            table[index] = logarithm | if phase < 512 { 0 } else { NEGATIVE };
+        }
+        index += 1;
+    }
+    Table::new(table)
+};
+
+/// A [`Datapath`] as a type, so that each has a loop of its own.
+trait Shape: Copy {
+    /// Whether operator 3 hears operators 1 and 2, and operator 4 hears operator 2, a tick late.
+    const PIPELINED: bool = true;
+
+    fn level<L: Lanes>(self, bank: &Bank, phase: L) -> L;
+
+    #[inline(always)]
+    fn accumulate<L: Lanes>(sum: L, carrier: L) -> L {
+        sum + carrier
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Sine<const NINE_BIT: bool>(&'static AttenuatedWave);
+
+impl<const NINE_BIT: bool> Shape for Sine<NINE_BIT> {
+    #[inline(always)]
+    fn level<L: Lanes>(self, bank: &Bank, phase: L) -> L {
+        signed(magnitude(self.0, quarter(phase), bank.attenuation.load()), phase.has_bit(9))
+    }
+
+    #[inline(always)]
+    fn accumulate<L: Lanes>(sum: L, carrier: L) -> L {
+        if NINE_BIT { (sum + (carrier >> 5)).min(L::splat(255)).max(L::splat(-256)) } else { sum + carrier }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Waveforms;
+
+impl Shape for Waveforms {
+    const PIPELINED: bool = false;
+
+    #[inline(always)]
+    fn level<L: Lanes>(self, bank: &Bank, phase: L) -> L {
+        let entry = (phase & L::splat(1023) | bank.wave_start.load()).look_up(&WAVEFORMS);
+        let logarithm = entry.without(L::splat(NEGATIVE.into())) + (bank.attenuation.load::<L>() << 2);
+        signed(power(logarithm), entry.has_bit(15))
+    }
+}
+
+impl Engine {
+    /// Computes one tick into each frame.
+    pub fn run(&mut self, instruction_set: InstructionSet, frames: &mut [Row]) {
+        if frames.is_empty() {
+            return;
+        }
+        match self.datapath {
+            Datapath::NineBit(wave) => lanes::run(instruction_set, Run(self, Sine::<true>(wave), frames)),
+            Datapath::Full(wave) => lanes::run(instruction_set, Run(self, Sine::<false>(wave), frames)),
+            Datapath::Waveforms => lanes::run(instruction_set, Run(self, Waveforms, frames)),
+        }
+    }
+
+    #[inline(always)]
+    fn frame<L: Lanes, S: Shape>(&mut self, shape: S, history: &mut [L; 3]) -> L {
+        let [last_first, older_first, last_second] = *history;
+        let paths = &self.paths;
+        let feedback = (last_first + older_first).shift_right(self.feedback_shift.load());
+        let first = self.banks[FIRST].next_level(shape, feedback & self.has_feedback.load());
+        let second = self.banks[SECOND].next_level(shape, (first & paths[0].load()) >> 1);
+        let (late_first, late_second) =
+            if S::PIPELINED { (last_first, last_second) } else { (first, second) };
+        let modulation = (late_first & paths[1].load()) + (late_second & paths[2].load());
+        let third = self.banks[THIRD].next_level(shape, modulation >> 1);
+        let modulation =
+            (first & paths[3].load()) + (late_second & paths[4].load()) + (third & paths[5].load());
+        let fourth = self.banks[FOURTH].next_level(shape, modulation >> 1);
+        *history = [first, last_first, second];
+        let mut sum = L::splat(0);
+        for (bank, level) in self.banks.iter().zip([first, third, second, fourth]) {
+            sum = S::accumulate(sum, level & bank.is_carrier.load());
+        }
+        sum & self.is_sounding.load()
+    }
+
+    #[inline(always)]
+    fn advance_envelopes<L: Lanes>(&mut self) {
+        let (mut clock, mut reached) = (None, 0);
+        self.ticks_until_clock -= 1;
+        if self.ticks_until_clock == 0 {
+            self.ticks_until_clock = TICKS_PER_ENVELOPE_CLOCK;
+            let now = *clock.insert(self.count_clocks(1));
+            for operator in 0..OPERATORS {
+                if self.due[operator] >> now.due_bit & 1 != 0 {
+                    reached |= self.banks[operator].step::<L>(now) << (operator * LANES);
+                    self.banks[operator].attenuate::<L>(&self.tremolo);
+                }
+            }
+        }
+        if self.eventful | reached != 0 {
+            self.run_events(clock, reached);
+            self.attenuate::<L>();
+        }
+    }
+
+    #[inline(always)]
+    fn attenuate<L: Lanes>(&mut self) {
+        for bank in &mut self.banks {
+            bank.attenuate::<L>(&self.tremolo);
+        }
+        self.attenuation_is_stale = false;
+    }
+}
+
+impl Bank {
+    #[inline(always)]
+    fn next_level<L: Lanes>(&mut self, shape: impl Shape, modulation: L) -> L {
+        let phase: L = self.phase.load();
+        self.phase.store(phase + self.phase_step.load());
+        shape.level(self, (phase >> 22) + modulation)
+    }
+
+    /// Moves each envelope along its course, and returns the lanes that came to its end.
+    #[inline(always)]
+    fn step<L: Lanes>(&mut self, clock: Clock) -> u32 {
+        let (pattern, level, attacking): (L, L, L) =
+            (self.pattern.load(), self.level.load(), self.attacking.load());
+        let (due, size) = (pattern.has_bit(clock.due_bit), pattern >> clock.size_bit & L::splat(3));
+        let rise = (level ^ L::splat(-1)).shift_left(size) >> 4;
+        let fall = L::splat(1).shift_left(size + self.fall_shift.load());
+        let level = level + (attacking.select(rise, fall) & due);
+        self.level.store(level);
+        (level.exceeds(self.limit.load()) | attacking & level.equals(L::splat(0))).signs()
+    }
+
+    #[inline(always)]
+    fn attenuate<L: Lanes>(&mut self, tremolo: &Row) {
+        let (level, lowest) =
+            (self.level.load::<L>().shift_right(self.level_shift.load()), L::splat(LOWEST_LEVEL));
+        let level = self.inverted.load::<L>().select((L::splat(0x200) - level) & lowest, level);
+        let sum = level + (tremolo.load::<L>() & self.has_tremolo.load()) + self.total_level.load();
+        self.attenuation.store(sum.min(lowest));
+    }
+}
+
+struct Run<'a, S>(&'a mut Engine, S, &'a mut [Row]);
+
+impl<S: Shape> Kernel for Run<'_, S> {
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self(engine, shape, frames) = self;
+        if engine.attenuation_is_stale {
+            engine.attenuate::<L>();
+        }
+        let mut history: [L; 3] =
+            [engine.history[0].load(), engine.history[1].load(), engine.history[2].load()];
+        for frame in frames {
+            // While all is silent the phases rest: each starts again with its key.
+            frame.store(if engine.sounding == 0 { L::splat(0) } else { engine.frame(shape, &mut history) });
+            engine.advance_envelopes::<L>();
+        }
+        for (row, levels) in engine.history.iter_mut().zip(history) {
+            row.store(levels);
+        }
+    }
+}

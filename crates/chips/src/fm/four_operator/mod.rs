@@ -1,0 +1,373 @@
+//! The engine of the four-operator chips (OPN, OPM and OPZ): up to eight channels, one to a lane.
+//!
+//! Operators are indexed in register order, which is that of the chip's pipeline: 1, 3, 2, 4. Their
+//! registers come in groups that are the same on all the chips:
+//!
+//! ```text
+//! 0  -ddd mmmm   detune, multiplier        3  a--d dddd   tremolo on, decay rate
+//! 1  -ttt tttt   total level               4  ---s ssss   sustain rate
+//! 2  kk-a aaaa   rate scaling, attack      5  llll rrrr   sustain level, release rate
+//! 6  ---- ssss   SSG envelope (OPN only)
+//! ```
+
+mod envelope;
+mod kernel;
+
+use envelope::{Clock, Envelope, LOWEST_LEVEL};
+pub use kernel::Datapath;
+
+use super::lanes::{LANES, Row};
+
+pub const OPERATORS: usize = 4;
+pub const FIRST: usize = 0;
+pub const THIRD: usize = 1;
+pub const SECOND: usize = 2;
+pub const FOURTH: usize = 3;
+
+pub const MULTIPLIER_GROUP: usize = 0;
+pub const LEVEL_GROUP: usize = 1;
+
+const TICKS_PER_ENVELOPE_CLOCK: usize = 3;
+/// The chip's phase has 20 bits. Ours has these below them, for OPZ's fixed frequencies.
+const PHASE_FRACTION_BITS: u32 = 12;
+
+/// The paths that an algorithm can close, each with a bit for the algorithms that do.
+const FIRST_TO_SECOND: u8 = 0b0111_1001;
+const FIRST_TO_THIRD: u8 = 0b0010_0010;
+const SECOND_TO_THIRD: u8 = 0b0000_0111;
+const FIRST_TO_FOURTH: u8 = 0b0010_0100;
+const SECOND_TO_FOURTH: u8 = 0b0000_1000;
+const THIRD_TO_FOURTH: u8 = 0b0001_1111;
+const PATHS: [u8; 6] =
+    [FIRST_TO_SECOND, FIRST_TO_THIRD, SECOND_TO_THIRD, FIRST_TO_FOURTH, SECOND_TO_FOURTH, THIRD_TO_FOURTH];
+const CARRIERS: [u8; OPERATORS] = [0b1000_0000, 0b1110_0000, 0b1111_0000, 0b1111_1111];
+
+/// The frequency that each detune magnitude adds at each key code.
+const DETUNE: [[u8; 32]; 4] = {
+    const HALF_OCTAVES: [u8; 8] = [16, 17, 19, 20, 22, 24, 27, 29];
+    let mut table = [[0; 32]; 4];
+    let mut index = 32;
+    while index < 128 {
+        let code = if index % 32 > 28 { 28 } else { index % 32 };
+        let place = code + 4 * [0, 1, 3, 4][index / 32];
+        table[index / 32][index % 32] = HALF_OCTAVES[place % 8] >> (5 - place / 8);
+        index += 1;
+    }
+    table
+};
+
+/// One operator of every channel.
+#[derive(Clone, Default)]
+struct Bank {
+    phase: Row,
+    phase_step: Row,
+    /// The envelope's attenuation.
+    level: Row,
+    /// All attenuation together.
+    attenuation: Row,
+    total_level: Row,
+    /// The fields of each envelope's [`envelope::Course`].
+    pattern: Row,
+    attacking: Row,
+    fall_shift: Row,
+    limit: Row,
+    /// Masks.
+    inverted: Row,
+    has_tremolo: Row,
+    is_carrier: Row,
+    /// OPZ only.
+    level_shift: Row,
+    wave_start: Row,
+    envelopes: [Envelope; LANES],
+    tunings: [Tuning; LANES],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Tuning {
+    /// The channel's phase step, before detune and multiplier.
+    frequency: u32,
+    key_code: u8,
+    /// Register group 0.
+    detune_and_multiplier: u8,
+    /// OPZ's sixteenths of a multiplier.
+    fine: u8,
+    fixed: bool,
+}
+
+impl Tuning {
+    fn phase_step(&self) -> u32 {
+        let (detune, multiplier) = (self.detune_and_multiplier >> 4 & 7, self.detune_and_multiplier & 15);
+        let sixteenths = u32::from(if multiplier == 0 { 8 } else { multiplier << 4 } | self.fine);
+        if self.fixed {
+            // One unit is about 1 Hz at the usual clock.
+            return (sixteenths << detune).wrapping_mul(75 << 10);
+        }
+        let offset = u32::from(DETUNE[usize::from(detune & 3)][usize::from(self.key_code & 31)]);
+        // At the lowest frequencies a negative detune wraps round to the highest.
+        let detuned =
+            if detune & 4 == 0 { self.frequency + offset } else { self.frequency.wrapping_sub(offset) };
+        ((detuned & 0x1ffff) * sixteenths) >> 4 << PHASE_FRACTION_BITS
+    }
+}
+
+/// Sets of operators have a byte for each bank and in it a bit for each channel.
+type Set = u32;
+
+fn member(operator: usize, channel: usize) -> Set {
+    1 << (operator % OPERATORS * LANES + channel % LANES)
+}
+
+#[derive(Clone)]
+pub struct Engine {
+    datapath: Datapath,
+    banks: [Bank; OPERATORS],
+    /// Masks, in the order of [`PATHS`].
+    paths: [Row; 6],
+    feedback_shift: Row,
+    has_feedback: Row,
+    /// The last two levels of operator 1, and the last of operator 2.
+    history: [Row; 3],
+    tremolo: Row,
+    /// The mask of `sounding`.
+    is_sounding: Row,
+    /// The operators whose envelopes are run one by one on the next tick.
+    eventful: Set,
+    quiet: Set,
+    carriers: Set,
+    /// The channels that are not silent now, and those that were not at some time of this block.
+    sounding: u8,
+    heard: u8,
+    /// For each bank, the union of its patterns.
+    due: [i32; OPERATORS],
+    attenuation_is_stale: bool,
+    ticks_until_clock: usize,
+    envelope_counter: u16,
+}
+
+impl Engine {
+    pub fn new(datapath: Datapath, first_key_is_late: bool) -> Self {
+        let mut envelope = Envelope::default();
+        envelope.catches_sustain = matches!(datapath, Datapath::Waveforms);
+        let (level, limit) = (Row([LOWEST_LEVEL; LANES]), Row([i32::MAX; LANES]));
+        let mut engine = Self {
+            datapath,
+            banks: std::array::from_fn(|_| Bank {
+                level,
+                limit,
+                envelopes: [envelope; LANES],
+                ..Bank::default()
+            }),
+            paths: [Row::ZERO; 6],
+            feedback_shift: Row::ZERO,
+            has_feedback: Row::ZERO,
+            history: [Row::ZERO; 3],
+            tremolo: Row::ZERO,
+            is_sounding: Row::ZERO,
+            eventful: 0,
+            quiet: Set::MAX,
+            carriers: 0,
+            sounding: 0,
+            heard: 0,
+            due: [0; OPERATORS],
+            attenuation_is_stale: true,
+            ticks_until_clock: TICKS_PER_ENVELOPE_CLOCK,
+            envelope_counter: 0,
+        };
+        for channel in 0..LANES {
+            engine.connect(channel, 0);
+            engine.banks[FIRST].envelopes[channel].key_is_late = first_key_is_late;
+        }
+        engine
+    }
+
+    /// Takes the register that has the feedback in bits 3 to 5 and the algorithm below.
+    pub fn connect(&mut self, channel: usize, value: u8) {
+        let (algorithm, feedback) = (value & 7, i32::from(value >> 3 & 7));
+        let mask = |algorithms: u8| -i32::from(algorithms >> algorithm & 1);
+        for (path, algorithms) in self.paths.iter_mut().zip(PATHS) {
+            path[channel] = mask(algorithms);
+        }
+        for (operator, algorithms) in CARRIERS.into_iter().enumerate() {
+            self.set_carrier(operator, channel, mask(algorithms) != 0);
+        }
+        (self.feedback_shift[channel], self.has_feedback[channel]) =
+            (10 - feedback, -i32::from(feedback != 0));
+    }
+
+    pub fn set_carrier(&mut self, operator: usize, channel: usize, is_carrier: bool) {
+        self.banks[operator % OPERATORS].is_carrier[channel] = -i32::from(is_carrier);
+        let member = member(operator, channel);
+        self.carriers = self.carriers & !member | if is_carrier { member } else { 0 };
+        self.find_sounding();
+    }
+
+    pub fn write(&mut self, operator: usize, channel: usize, group: usize, value: u8) {
+        match group {
+            MULTIPLIER_GROUP => self.tune(operator, channel, |tuning| tuning.detune_and_multiplier = value),
+            LEVEL_GROUP => self.set_total_level(operator, channel, i32::from(value & 0x7f) << 3),
+            2 => {
+                let rates = &mut self.envelope(operator, channel).rates;
+                (rates.scaling, rates.attack) = (value >> 6, value & 31);
+            }
+            3 => {
+                self.envelope(operator, channel).rates.decay = value & 31;
+                self.banks[operator % OPERATORS].has_tremolo[channel] = -i32::from(value >> 7);
+                self.attenuation_is_stale = true;
+            }
+            4 => self.envelope(operator, channel).rates.sustain = value & 31,
+            5 => {
+                let envelope = self.envelope(operator, channel);
+                (envelope.sustain_level, envelope.rates.release) = (value >> 4, value & 15);
+            }
+            _ => self.envelope(operator, channel).ssg = value & 15,
+        }
+    }
+
+    /// In the envelope's units.
+    pub fn total_level(&self, operator: usize, channel: usize) -> i32 {
+        self.banks[operator % OPERATORS].total_level[channel]
+    }
+
+    pub fn set_total_level(&mut self, operator: usize, channel: usize, attenuation: i32) {
+        self.banks[operator % OPERATORS].total_level[channel] = attenuation;
+        self.attenuation_is_stale = true;
+    }
+
+    pub fn set_tremolo(&mut self, channel: usize, attenuation: i32) {
+        self.attenuation_is_stale |=
+            std::mem::replace(&mut self.tremolo[channel], attenuation) != attenuation;
+    }
+
+    /// `frequency` has 17 bits. The key code (block and note) chooses the amount of detune.
+    #[inline]
+    pub fn set_frequency(&mut self, operator: usize, channel: usize, frequency: u32, key_code: u8) {
+        self.tune(operator, channel, |tuning| (tuning.frequency, tuning.key_code) = (frequency, key_code));
+    }
+
+    /// Sets the key code by which envelope rates are scaled.
+    pub fn set_key_code(&mut self, operator: usize, channel: usize, key_code: u8) {
+        if self.banks[operator % OPERATORS].envelopes[channel % LANES].rates.key_code != key_code {
+            self.envelope(operator, channel).rates.key_code = key_code & 31;
+        }
+    }
+
+    /// Bit 0 is operator 1, bit 1 operator 2, and so on.
+    pub fn set_keys(&mut self, channel: usize, keys: u8) {
+        for (bit, operator) in [FIRST, SECOND, THIRD, FOURTH].into_iter().enumerate() {
+            self.envelope(operator, channel).key = keys >> bit & 1 != 0;
+        }
+    }
+
+    /// Holds the key for one tick, and adds the bits of an attenuation to the envelope.
+    pub fn strike(&mut self, operator: usize, channel: usize, attenuation: i32) {
+        self.envelope(operator, channel).timer_key = Some(attenuation);
+    }
+
+    pub fn set_waveform(&mut self, operator: usize, channel: usize, waveform: u8, fine: u8) {
+        self.banks[operator % OPERATORS].wave_start[channel] = i32::from(waveform & 7) << 10;
+        self.tune(operator, channel, |tuning| tuning.fine = fine & 15);
+    }
+
+    pub fn set_fixed_frequency(&mut self, operator: usize, channel: usize, fixed: bool) {
+        self.tune(operator, channel, |tuning| tuning.fixed = fixed);
+    }
+
+    pub fn set_reverb(&mut self, operator: usize, channel: usize, rate: u8, level_shift: u8) {
+        self.envelope(operator, channel).rates.reverb = rate & 7;
+        self.banks[operator % OPERATORS].level_shift[channel] = level_shift.into();
+        self.attenuation_is_stale = true;
+    }
+
+    /// An operator's attenuation on a chip without SSG envelopes, and for how many ticks it holds.
+    pub fn attenuation(&self, operator: usize, channel: usize) -> (i32, usize) {
+        let bank = &self.banks[operator % OPERATORS];
+        let sum = bank.level[channel]
+            + bank.total_level[channel]
+            + (self.tremolo[channel] & bank.has_tremolo[channel]);
+        (sum.min(LOWEST_LEVEL), if self.eventful == 0 { self.ticks_until_clock } else { 1 })
+    }
+
+    /// Whether nothing will be heard until a register is written.
+    pub fn is_silent(&self) -> bool {
+        self.sounding == 0 && self.eventful == 0
+    }
+
+    /// The channels that may have sounded since the last call, a bit for each.
+    pub fn take_heard(&mut self) -> u8 {
+        std::mem::replace(&mut self.heard, self.sounding)
+    }
+
+    /// Lets time pass while [`is_silent`](Self::is_silent), at no cost, if no envelope moves.
+    pub fn skip(&mut self, ticks: usize) -> bool {
+        let is_still = self.is_silent() && self.due == [0; OPERATORS];
+        if is_still {
+            let elapsed = ticks + TICKS_PER_ENVELOPE_CLOCK - self.ticks_until_clock;
+            self.ticks_until_clock = TICKS_PER_ENVELOPE_CLOCK - elapsed % TICKS_PER_ENVELOPE_CLOCK;
+            self.count_clocks(elapsed / TICKS_PER_ENVELOPE_CLOCK);
+        }
+        is_still
+    }
+
+    /// The counter runs from 1 to 4095, as its carry is added back.
+    #[inline(always)]
+    fn count_clocks(&mut self, clocks: usize) -> Clock {
+        self.envelope_counter = ((usize::from(self.envelope_counter) + clocks) % 4095) as u16;
+        Clock::new(self.envelope_counter + 1)
+    }
+
+    #[inline]
+    fn tune(&mut self, operator: usize, channel: usize, change: impl FnOnce(&mut Tuning)) {
+        let bank = &mut self.banks[operator % OPERATORS];
+        let tuning = &mut bank.tunings[channel % LANES];
+        change(tuning);
+        bank.phase_step[channel] = tuning.phase_step() as i32;
+    }
+
+    /// An envelope that is about to be changed.
+    fn envelope(&mut self, operator: usize, channel: usize) -> &mut Envelope {
+        self.eventful |= member(operator, channel);
+        let bank = &mut self.banks[operator % OPERATORS];
+        (bank.pattern[channel], bank.attacking[channel], bank.limit[channel]) = (0, 0, i32::MAX);
+        &mut bank.envelopes[channel % LANES]
+    }
+
+    /// Runs a tick of the eventful envelopes. Those in `reached` have just stepped past a limit.
+    #[inline(never)]
+    fn run_events(&mut self, clock: Option<Clock>, reached: Set) {
+        let mut left = self.eventful | reached;
+        while left != 0 {
+            let (index, member) = (left.trailing_zeros() as usize, left & left.wrapping_neg());
+            left ^= member;
+            let (operator, channel) = (index / LANES % OPERATORS, index % LANES);
+            self.envelope(operator, channel);
+            let bank = &mut self.banks[operator];
+            let (envelope, level) = (&mut bank.envelopes[channel], &mut bank.level[channel]);
+            if reached & member != 0 {
+                envelope.turn(*level);
+            } else if envelope.advance(level, clock) {
+                bank.phase[channel] = 0;
+            }
+            bank.inverted[channel] = -i32::from(envelope.is_inverted());
+            self.quiet = self.quiet & !member | if envelope.is_quiet(*level) { member } else { 0 };
+            if let Some(course) = envelope.course(*level) {
+                (bank.pattern[channel], bank.attacking[channel]) =
+                    (course.pattern, -i32::from(course.attacking));
+                (bank.fall_shift[channel], bank.limit[channel]) = (course.fall_shift, course.limit);
+                self.eventful ^= member;
+            }
+            self.due[operator] = bank.pattern.0.iter().fold(0, |union, pattern| union | pattern);
+        }
+        self.find_sounding();
+    }
+
+    fn find_sounding(&mut self) {
+        // OPZ's level shift keeps a finished envelope audible, until all four have finished.
+        let heard_from = if matches!(self.datapath, Datapath::Waveforms) { Set::MAX } else { self.carriers };
+        let sounding =
+            (heard_from & !self.quiet).to_le_bytes().into_iter().fold(0, |union, bank| union | bank);
+        if std::mem::replace(&mut self.sounding, sounding) != sounding {
+            self.is_sounding = Row(std::array::from_fn(|channel| -i32::from(sounding >> channel & 1)));
+            self.heard |= sounding;
+        }
+    }
+}

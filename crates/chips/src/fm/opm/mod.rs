@@ -1,0 +1,364 @@
+//! The YM2151 (OPM), YM2164 (OPP) and YM2414 (OPZ).
+//!
+//! ```text
+//! 00-07  level ramp period (not OPM)           20  rlff faaa   outputs, feedback, algorithm
+//! 01     LFO held (09 on OPP and OPZ)          28  -ooo nnnn   octave, note
+//! 08     -kkk kccc   keys, channel             30  ffff ff-m   fraction, both sides (OPZ)
+//! 0f     e--f ffff   noise on, frequency       38  -ppp --aa   vibrato, tremolo
+//! 18 19  LFO rate, depths (second: 16 17)      40-ff  operator registers, 8 apart, 20 to a group
+//! 1b     --ss vvww   LFO syncs and waveforms   c0  has the coarse detune in its top bits
+//! ```
+//!
+//! OPZ has second meanings: with bit 7, 38 is for the second LFO and 40 is waveform and fine
+//! multiplier; with bit 5, c0 is level shift and reverb rate. Bit 5 of 80 fixes the frequency.
+//! A tick is one sample: 64 clocks.
+
+mod lfo;
+mod pitch;
+#[cfg(test)]
+mod tests;
+
+use lfo::{Lfo, Noise, TICKS_PER_CLOCK};
+
+use super::bus::{Bus, Write};
+use super::four_operator::{Datapath, Engine, FOURTH, LEVEL_GROUP, MULTIPLIER_GROUP, OPERATORS};
+use super::lanes::{BLOCK, Block, Row};
+use super::tables::ATTENUATED_SINE;
+use crate::output::Samples;
+use crate::vector::InstructionSet;
+
+pub const CHANNELS: usize = 8;
+const NOISE_CHANNEL: usize = 7;
+const CYCLES_PER_TICK: u32 = 32;
+const ATTACK_GROUP: usize = 2;
+const COARSE_DETUNE_GROUP: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    Ym2151,
+    /// Adds ramps of the total level.
+    Ym2164,
+    /// Adds waveforms, fixed frequencies, reverb and a second LFO, and has no noise.
+    Ym2414,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Channel {
+    /// Registers 20, 28 and 30, and 38 for each LFO.
+    connection: u8,
+    key_code: u8,
+    key_fraction: u8,
+    sensitivities: [u8; 2],
+    coarse_detunes: [u8; OPERATORS],
+    vibrato: i32,
+    ramp_period: u8,
+    ramp_targets: [i32; OPERATORS],
+}
+
+#[derive(Clone)]
+pub struct Opm {
+    model: Model,
+    engine: Engine,
+    bus: Bus,
+    lfos: [Lfo; 2],
+    noise: Noise,
+    channels: [Channel; CHANNELS],
+    /// A bit for each channel whose total levels are on their way to new values.
+    ramping: u8,
+    elapsed_ticks: u64,
+}
+
+impl Opm {
+    pub fn new(model: Model) -> Self {
+        let is_opz = model == Model::Ym2414;
+        let mut lfo = Lfo::default();
+        lfo.stops_at_zero = is_opz;
+        Self {
+            model,
+            engine: Engine::new(
+                if is_opz { Datapath::Waveforms } else { Datapath::Full(&ATTENUATED_SINE) },
+                false,
+            ),
+            bus: Bus::new(CYCLES_PER_TICK, if is_opz { 32 } else { 40 }),
+            lfos: [lfo.clone(), lfo],
+            noise: Noise::NEW,
+            channels: [Channel { key_fraction: is_opz.into(), ..Channel::default() }; CHANNELS],
+            ramping: 0,
+            elapsed_ticks: 0,
+        }
+    }
+
+    /// Queues a write, which the chip takes when it is no longer busy with those before.
+    pub fn write(&mut self, address: u8, value: u8) {
+        self.bus.push(address.into(), value.into()).into_iter().for_each(|write| self.apply(write));
+    }
+
+    /// Holds back the writes that follow, for 32nds of a tick.
+    pub fn pause(&mut self, cycles: u16) {
+        self.bus.pause(cycles).into_iter().for_each(|write| self.apply(write));
+    }
+
+    pub fn render(&mut self, output: &mut Samples) {
+        if self.rest(output) {
+            return;
+        }
+        let (set, mut block) = (output.instruction_set(), Block::EMPTY);
+        while !output.is_empty() {
+            let ticks = self.fill(set, &mut block.frames[..output.len().min(BLOCK)]);
+            let heard = self.engine.take_heard() | u8::from(self.noise.is_on()) << NOISE_CHANNEL;
+            let mut span = output.take(ticks);
+            for (channel, levels) in block.channels(set, ticks).iter().enumerate() {
+                if heard >> channel & 1 != 0 {
+                    let [left, right] = self.sides(channel).map(f32::from);
+                    span.add(channel, &levels[..ticks], left, right);
+                }
+            }
+            if self.rest(output) {
+                return;
+            }
+        }
+    }
+
+    fn sides(&self, channel: usize) -> [bool; 2] {
+        let Channel { connection, key_fraction, .. } = self.channels[channel];
+        let (right, both) = (connection & 0x80 != 0, key_fraction & 1 != 0);
+        if self.model == Model::Ym2414 {
+            [both || !right, both || right]
+        } else {
+            [connection & 0x40 != 0, right]
+        }
+    }
+
+    /// Passes over all of `output` if nothing can be heard in it.
+    fn rest(&mut self, output: &mut Samples) -> bool {
+        let rests = self.bus.is_idle() && self.ramping == 0 && self.engine.skip(output.len());
+        if rests {
+            self.pass(output.take(usize::MAX).len());
+        }
+        rests
+    }
+
+    /// Computes frames up to the next change of routing, and returns how many.
+    fn fill(&mut self, set: InstructionSet, frames: &mut [Row]) -> usize {
+        let (mut computed, mut end) = (0, frames.len());
+        for tick in 0..end {
+            if self.bus.is_idle() {
+                break;
+            }
+            if let Some(write) = self.bus.due() {
+                if tick > 0 && self.reroutes(write) {
+                    end = tick;
+                    break;
+                }
+                self.run(set, &mut frames[computed..tick]);
+                computed = tick;
+                self.bus.take();
+                self.apply(write);
+            }
+            self.bus.tick();
+        }
+        self.run(set, &mut frames[computed..end]);
+        end
+    }
+
+    fn reroutes(&self, Write { address, value }: Write) -> bool {
+        let channel = &self.channels[usize::from(address & 7)];
+        match address {
+            0x0f | 0x20..0x28 => true,
+            0x30..0x38 => (value as u8 ^ channel.key_fraction) & 1 != 0,
+            _ => false,
+        }
+    }
+
+    /// Computes frames during which no register is written.
+    fn run(&mut self, set: InstructionSet, mut frames: &mut [Row]) {
+        while !frames.is_empty() {
+            let mut ticks = frames.len().min(self.ticks_until_event());
+            let noise = self.noise.is_on().then(|| self.engine.attenuation(FOURTH, NOISE_CHANNEL));
+            ticks = noise.map_or(ticks, |(_, lasting)| ticks.min(lasting));
+            let (now, later) = frames.split_at_mut(ticks);
+            self.engine.run(set, now);
+            if let Some((attenuation, _)) = noise.filter(|&(attenuation, _)| attenuation < 1020) {
+                now.iter_mut().for_each(|frame| frame[NOISE_CHANNEL] += self.noise.next_level(attenuation));
+            }
+            frames = later;
+            self.pass(ticks);
+        }
+    }
+
+    /// The ticks until an LFO that is in use or a ramp next moves.
+    fn ticks_until_event(&self) -> usize {
+        let mut ticks = usize::MAX;
+        for (index, lfo) in self.lfos.iter().enumerate() {
+            if self.channels.iter().any(|channel| channel.sensitivities[index] != 0) {
+                let since_clock = self.elapsed_ticks as usize % TICKS_PER_CLOCK;
+                ticks = ticks.min(lfo.clocks_until_step() * TICKS_PER_CLOCK - since_clock);
+            }
+        }
+        for channel in members(self.ramping) {
+            let period = u64::from(self.channels[channel].ramp_period) + 1;
+            ticks = ticks.min((period - self.elapsed_ticks % period) as usize);
+        }
+        ticks
+    }
+
+    fn pass(&mut self, ticks: usize) {
+        let clocks = (self.elapsed_ticks as usize % TICKS_PER_CLOCK + ticks) / TICKS_PER_CLOCK;
+        self.elapsed_ticks += ticks as u64;
+        if self.lfos[0].advance(clocks) | self.lfos[1].advance(clocks) {
+            self.follow_lfos();
+        }
+        for channel in members(self.ramping) {
+            if self.elapsed_ticks.is_multiple_of(u64::from(self.channels[channel].ramp_period) + 1) {
+                self.ramp(channel);
+            }
+        }
+    }
+
+    fn ramp(&mut self, channel: usize) {
+        self.ramping &= !(1 << channel);
+        for (operator, target) in self.channels[channel].ramp_targets.into_iter().enumerate() {
+            let level = self.engine.total_level(operator, channel);
+            self.engine.set_total_level(operator, channel, level + (target - level).signum());
+            self.ramping |= u8::from(level.abs_diff(target) > 1) << channel;
+        }
+    }
+
+    fn apply(&mut self, Write { address, value }: Write) {
+        let (value, index, is_opz) = (value as u8, usize::from(address & 7), self.model == Model::Ym2414);
+        let test_register = if self.model == Model::Ym2151 { 0x01 } else { 0x09 };
+        let channel = &mut self.channels[index];
+        match address {
+            _ if address == test_register => self.hold_lfos([value & 2 != 0; 2]),
+            0x00..0x08 => channel.ramp_period = value,
+            0x08 => self.engine.set_keys(usize::from(value & 7), value >> 3),
+            0x0f if !is_opz => {
+                self.noise.control = value;
+                self.connect(NOISE_CHANNEL);
+            }
+            0x16 if is_opz => self.lfos[1].rate = value,
+            0x17 if is_opz => self.lfos[1].write_depth(value),
+            0x18 => self.lfos[0].rate = value,
+            0x19 => self.lfos[0].write_depth(value),
+            0x1b => {
+                (self.lfos[0].waveform, self.lfos[1].waveform) = (value & 3, value >> 2 & 3);
+                if is_opz {
+                    self.hold_lfos([value & 0x10 != 0, value & 0x20 != 0]);
+                }
+            }
+            0x20..0x28 => {
+                channel.connection = value;
+                self.connect(index);
+            }
+            0x28..0x38 => {
+                *if address < 0x30 { &mut channel.key_code } else { &mut channel.key_fraction } = value;
+                self.retune(index);
+            }
+            0x38..0x40 => {
+                channel.sensitivities[usize::from(is_opz && value & 0x80 != 0)] = value & 0x73;
+                self.modulate(index);
+            }
+            0x40..0x100 => self.write_operator(
+                usize::from(address >> 3 & 3),
+                index,
+                usize::from(address >> 5) - 2,
+                value,
+            ),
+            _ => {}
+        }
+        if matches!(address, 0x01 | 0x09 | 0x17 | 0x19 | 0x1b) {
+            self.follow_lfos();
+        }
+    }
+
+    fn write_operator(&mut self, operator: usize, channel: usize, group: usize, value: u8) {
+        let is_opz = self.model == Model::Ym2414;
+        match group {
+            MULTIPLIER_GROUP if is_opz && value & 0x80 != 0 => {
+                return self.engine.set_waveform(operator, channel, value >> 4, value);
+            }
+            LEVEL_GROUP => {
+                self.channels[channel].ramp_targets[operator] = i32::from(value & 0x7f) << 3;
+                if value & 0x80 != 0 && self.model != Model::Ym2151 {
+                    self.ramping |= 1 << channel;
+                    return;
+                }
+            }
+            ATTACK_GROUP if is_opz => self.engine.set_fixed_frequency(operator, channel, value & 0x20 != 0),
+            COARSE_DETUNE_GROUP if is_opz && value & 0x20 != 0 => {
+                return self.engine.set_reverb(operator, channel, value, value >> 6);
+            }
+            COARSE_DETUNE_GROUP => {
+                self.channels[channel].coarse_detunes[operator] = value >> 6;
+                self.retune(channel);
+            }
+            _ => {}
+        }
+        self.engine.write(operator, channel, group, value);
+    }
+
+    fn connect(&mut self, channel: usize) {
+        self.engine.connect(channel, self.channels[channel].connection);
+        if channel == NOISE_CHANNEL && self.noise.is_on() {
+            self.engine.set_carrier(FOURTH, channel, false);
+        }
+    }
+
+    fn hold_lfos(&mut self, held: [bool; 2]) {
+        for (lfo, is_held) in self.lfos.iter_mut().zip(held) {
+            lfo.is_held = is_held;
+            if is_held {
+                lfo.restart();
+            }
+        }
+    }
+
+    fn follow_lfos(&mut self) {
+        for channel in 0..CHANNELS {
+            if self.channels[channel].sensitivities != [0; 2] {
+                self.modulate(channel);
+            }
+        }
+    }
+
+    fn modulate(&mut self, index: usize) {
+        let channel = &mut self.channels[index];
+        let (mut tremolo, mut vibrato) = self.lfos[0].modulation(channel.sensitivities[0]);
+        if channel.sensitivities[1] != 0 {
+            let second = self.lfos[1].modulation(channel.sensitivities[1]);
+            (tremolo, vibrato) = (tremolo + second.0, vibrato + second.1);
+        }
+        self.engine.set_tremolo(index, tremolo);
+        if std::mem::replace(&mut channel.vibrato, vibrato) != vibrato {
+            self.retune(index);
+        }
+    }
+
+    fn retune(&mut self, index: usize) {
+        let channel = &self.channels[index];
+        let note = pitch::position(channel.key_code, channel.key_fraction);
+        let decode = |coarse_detune: u8| {
+            let position = note + pitch::COARSE_DETUNE[usize::from(coarse_detune & 3)] + channel.vibrato;
+            let is_opz = self.model == Model::Ym2414;
+            (
+                pitch::frequency(position),
+                if is_opz { channel.key_code >> 2 & 31 } else { pitch::key_code(position) },
+            )
+        };
+        let plain = decode(0);
+        for (operator, coarse_detune) in channel.coarse_detunes.into_iter().enumerate() {
+            let (frequency, key_code) = if coarse_detune == 0 { plain } else { decode(coarse_detune) };
+            self.engine.set_frequency(operator, index, frequency, key_code);
+            self.engine.set_key_code(operator, index, key_code);
+        }
+    }
+}
+
+/// The numbers of the bits that are set.
+fn members(mut set: u8) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let member = (set != 0).then(|| set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(member)
+    })
+}

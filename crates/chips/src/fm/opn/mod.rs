@@ -1,0 +1,405 @@
+//! The FM part of the OPN family: YM2203, YM2608, YM2610, YM2612, YM3438 and YMF276.
+//!
+//! ```text
+//! 22     ---- esss   LFO on, speed           30-9f  operator registers, 4 apart, 10 to a group
+//! 24 25              timer A, high and low   a0 a4  frequency: low byte; block and high bits
+//! 27     mm-- ---t   channel 3 mode, timer   a8 ac  the same for operators 3, 1, 2 of channel 3
+//! 28     kkkk -ccc   keys, channel           b0     --ff faaa   feedback, algorithm
+//! 2a 2b              DAC level, DAC on       b4     lraa -ppp   outputs, tremolo, vibrato
+//! ```
+//!
+//! Channels 4 to 6 are at 100 more. A tick is one sample: 144 clocks on the YM2612.
+
+mod lfo;
+#[cfg(test)]
+mod tests;
+
+use lfo::Lfo;
+
+use super::bus::{Bus, Write};
+use super::four_operator::{Datapath, Engine, FOURTH, LEVEL_GROUP, OPERATORS};
+use super::lanes::{BLOCK, Block, Row};
+use super::tables::{ATTENUATED_SINE, AttenuatedWave, attenuated};
+use crate::output::Samples;
+use crate::vector::InstructionSet;
+
+pub const CHANNELS: usize = 6;
+/// In a DAC feed, a tick on which no level is written.
+pub const NO_LEVEL: i16 = i16::MIN;
+
+/// The channel whose operators can have frequencies of their own.
+const EXTENDED: usize = 2;
+const DAC_CHANNEL: usize = 5;
+const CYCLES_PER_TICK: u32 = 24;
+/// The address, the data, and 32 cycles of being busy.
+const CYCLES_PER_WRITE: u32 = 34;
+
+/// Furnace's "modified sine wave": a pulse for the middle half of each half wave.
+static PULSE_WAVE: AttenuatedWave = {
+    let mut wave = [0; 256];
+    let mut index = 0;
+    while index < 128 {
+        wave[index] = 0x600;
+        index += 1;
+    }
+    attenuated(&wave)
+};
+
+/// The output stage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    /// Nine bits, through a DAC with a gap between -1 and 0 (the "ladder effect").
+    Ym2612,
+    /// Nine bits.
+    Ym3438,
+    /// Fourteen bits for each channel.
+    Ymf276,
+    /// YM2203, YM2608 and YM2610: fourteen bits for each carrier.
+    Ym2608,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Channel {
+    /// The block above an 11-bit number.
+    frequency: u16,
+    /// Register b4.
+    outputs: u8,
+}
+
+impl Channel {
+    fn sides(self) -> [f32; 2] {
+        [0x80, 0x40].map(|bit| f32::from(self.outputs & bit != 0))
+    }
+}
+
+#[derive(Clone)]
+pub struct Opn {
+    model: Model,
+    volume: f32,
+    engine: Engine,
+    bus: Bus,
+    lfo: Lfo,
+    channels: [Channel; CHANNELS],
+    /// The latched high bytes of the ordinary and the extended frequencies.
+    latches: [u8; 2],
+    /// In the order of their registers.
+    extended_frequencies: [u16; 3],
+    extended_levels: [u8; OPERATORS],
+    muted_operators: u8,
+    /// Register 27.
+    mode: u8,
+    timer_start: u16,
+    ticks_until_timer: usize,
+    dac_is_on: bool,
+    dac_level: i32,
+    /// A level from the feed that waits for the bus, which it shares turn by turn with the queue.
+    waiting_level: i16,
+    dac_has_turn: bool,
+}
+
+impl Opn {
+    /// At a `volume` of 1, a carrier's peak is 8168.
+    pub fn new(model: Model, volume: f32, pulse_wave: bool) -> Self {
+        let wave = if pulse_wave { &PULSE_WAVE } else { &ATTENUATED_SINE };
+        let (datapath, volume) = match model {
+            Model::Ym2612 | Model::Ym3438 => (Datapath::NineBit(wave), 32.0 * volume),
+            Model::Ymf276 | Model::Ym2608 => (Datapath::Full(wave), volume),
+        };
+        Self {
+            model,
+            volume,
+            engine: Engine::new(datapath, true),
+            bus: Bus::new(CYCLES_PER_TICK, CYCLES_PER_WRITE),
+            lfo: Lfo::NEW,
+            channels: [Channel { frequency: 0, outputs: 0xc0 }; CHANNELS],
+            latches: [0; 2],
+            extended_frequencies: [0; 3],
+            extended_levels: [0; OPERATORS],
+            muted_operators: 0,
+            mode: 0,
+            timer_start: 0,
+            ticks_until_timer: 0,
+            dac_is_on: false,
+            dac_level: 0,
+            waiting_level: NO_LEVEL,
+            dac_has_turn: true,
+        }
+    }
+
+    /// Queues a write, which the chip takes when it is no longer busy with those before.
+    pub fn write(&mut self, address: u16, value: u8) {
+        self.bus.push(address & 0x1ff, value.into()).into_iter().for_each(|write| self.apply(write));
+    }
+
+    /// Holds back the writes that follow, for 24ths of a tick.
+    pub fn pause(&mut self, cycles: u16) {
+        self.bus.pause(cycles).into_iter().for_each(|write| self.apply(write));
+    }
+
+    /// Silences operators of channel 3, with a bit for each in register order.
+    pub fn mute_operators(&mut self, operators: u8) {
+        if std::mem::replace(&mut self.muted_operators, operators) != operators {
+            self.update_extended_levels();
+        }
+    }
+
+    /// The DAC's volume on each side, for one step of its eight bits.
+    pub fn dac_volume(&self) -> [f32; 2] {
+        let step = if self.dac_is_on { self.volume * self.dac_step() as f32 } else { 0.0 };
+        self.channels[DAC_CHANNEL].sides().map(|side| side * step)
+    }
+
+    pub fn render(&mut self, output: &mut Samples) {
+        self.render_with_dac(output, &[]);
+    }
+
+    /// `feed` has, for each tick, a signed 8-bit level to write to the DAC or [`NO_LEVEL`].
+    pub fn render_with_dac(&mut self, output: &mut Samples, mut feed: &[i16]) {
+        if self.rest(output, feed) {
+            return;
+        }
+        let (instruction_set, mut block, mut dac) = (output.instruction_set(), Block::EMPTY, [0; BLOCK]);
+        while !output.is_empty() {
+            let frames = &mut block.frames[..output.len().min(BLOCK)];
+            let ticks = self.fill(instruction_set, frames, feed, &mut dac);
+            feed = feed.get(ticks..).unwrap_or_default();
+            self.emit(&mut output.take(ticks), &mut block, &dac);
+            if self.rest(output, feed) {
+                return;
+            }
+        }
+    }
+
+    /// Passes over all of `output` if nothing can be heard in it.
+    fn rest(&mut self, output: &mut Samples, feed: &[i16]) -> bool {
+        let dac_rests = self.waiting_level == NO_LEVEL && (!self.dac_is_on || self.dac_level == 0);
+        let rests = dac_rests && feed.is_empty() && self.bus.is_idle() && !self.timer_strikes();
+        if !(rests && self.engine.skip(output.len())) {
+            return false;
+        }
+        if self.lfo.advance(output.take(usize::MAX).len()) {
+            self.follow_lfo(true);
+        }
+        true
+    }
+
+    /// Computes frames up to the next change of routing, and returns how many.
+    fn fill(
+        &mut self,
+        set: InstructionSet,
+        frames: &mut [Row],
+        feed: &[i16],
+        dac: &mut [i32; BLOCK],
+    ) -> usize {
+        let (mut computed, mut end) = (0, frames.len());
+        for tick in 0..end {
+            if tick >= feed.len() && self.bus.is_idle() && self.waiting_level == NO_LEVEL {
+                dac[tick..].fill(self.dac_level);
+                break;
+            }
+            let fed = feed.get(tick).copied().unwrap_or(NO_LEVEL);
+            self.waiting_level = if fed == NO_LEVEL { self.waiting_level } else { fed };
+            let dac_waits = self.waiting_level != NO_LEVEL;
+            if let Some(write) = self.bus.due().filter(|_| !(dac_waits && self.dac_has_turn)) {
+                if tick > 0 && matches!(write.address & 0xff, 0x2b | 0xb4..=0xb6) {
+                    end = tick;
+                    break;
+                }
+                self.run(set, &mut frames[computed..tick]);
+                (computed, self.dac_has_turn) = (tick, true);
+                self.bus.take();
+                self.apply(write);
+            } else if dac_waits && self.bus.is_free() {
+                self.dac_level = i32::from(self.waiting_level) * self.dac_step();
+                (self.waiting_level, self.dac_has_turn) = (NO_LEVEL, false);
+                self.bus.occupy();
+            }
+            dac[tick] = self.dac_level;
+            self.bus.tick();
+        }
+        self.run(set, &mut frames[computed..end]);
+        end
+    }
+
+    /// Computes frames during which no register is written.
+    fn run(&mut self, set: InstructionSet, mut frames: &mut [Row]) {
+        let uses_lfo = self.channels.iter().any(|channel| channel.outputs & 0x37 != 0);
+        while !frames.is_empty() {
+            let mut ticks = frames.len().min(if uses_lfo { self.lfo.ticks_until_step() } else { usize::MAX });
+            if self.timer_strikes() {
+                ticks = self.run_timer(ticks);
+            }
+            let (now, later) = frames.split_at_mut(ticks);
+            self.engine.run(set, now);
+            frames = later;
+            let vibrato_step = self.lfo.vibrato_step();
+            if self.lfo.advance(ticks) && uses_lfo {
+                self.follow_lfo(self.lfo.vibrato_step() != vibrato_step);
+            }
+        }
+    }
+
+    fn emit(&mut self, output: &mut Samples, block: &mut Block, dac: &[i32; BLOCK]) {
+        let (set, ticks, model) = (output.instruction_set(), output.len(), self.model);
+        let heard = self.engine.take_heard() | u8::from(self.dac_is_on) << DAC_CHANNEL;
+        if heard == 0 {
+            return;
+        }
+        let channels = block.channels(set, ticks);
+        if self.dac_is_on {
+            channels[DAC_CHANNEL] = *dac;
+        }
+        for (index, levels) in channels.iter_mut().enumerate().take(CHANNELS) {
+            if heard >> index & 1 == 0 {
+                continue;
+            }
+            let [left, right] = self.channels[index].sides().map(|side| side * self.volume);
+            match model {
+                Model::Ym2612 => transform(set, levels, |level| level + (level >> 31 & -7)),
+                Model::Ymf276 => transform(set, levels, |level| level.clamp(-8192, 8191)),
+                Model::Ym3438 | Model::Ym2608 => {}
+            }
+            output.add(index, &levels[..ticks], left, right);
+            // The gap is in the DAC itself, so a side that is switched off still carries the sign.
+            if model == Model::Ym2612 && left * right == 0.0 {
+                transform(set, levels, |level| level >> 31 & -8);
+                output.add(index, &levels[..ticks], self.volume - left, self.volume - right);
+            }
+        }
+    }
+
+    fn dac_step(&self) -> i32 {
+        if matches!(self.model, Model::Ym2612 | Model::Ym3438) { 2 } else { 64 }
+    }
+
+    fn is_csm(&self) -> bool {
+        self.mode >> 6 == 2
+    }
+
+    fn timer_strikes(&self) -> bool {
+        self.is_csm() && self.mode & 1 != 0
+    }
+
+    /// Strikes channel 3 if timer A runs out now. Returns how many of `ticks` pass until it next does.
+    fn run_timer(&mut self, ticks: usize) -> usize {
+        if self.ticks_until_timer == 0 {
+            self.ticks_until_timer = 1024 - usize::from(self.timer_start & 1023);
+            for (operator, level) in self.extended_levels.into_iter().enumerate() {
+                self.engine.strike(operator, EXTENDED, i32::from(level) << 3);
+            }
+        }
+        let ticks = ticks.min(self.ticks_until_timer);
+        self.ticks_until_timer -= ticks;
+        ticks
+    }
+
+    fn apply(&mut self, Write { address, value }: Write) {
+        let value = value as u8;
+        match address {
+            0x22 => {
+                self.lfo.write(value);
+                self.follow_lfo(true);
+            }
+            0x24 => self.timer_start = self.timer_start & 3 | u16::from(value) << 2,
+            0x25 => self.timer_start = self.timer_start & !3 | u16::from(value & 3),
+            0x27 => {
+                self.mode = value;
+                if value & 1 == 0 {
+                    self.ticks_until_timer = 0;
+                }
+                self.retune(EXTENDED);
+                self.update_extended_levels();
+            }
+            0x28 if value & 3 != 3 => {
+                self.engine.set_keys(usize::from((value & 3) + 3 * (value >> 2 & 1)), value >> 4)
+            }
+            0x2a => self.dac_level = (i32::from(value) - 0x80) * self.dac_step(),
+            0x2b => self.dac_is_on = value & 0x80 != 0 && self.model != Model::Ym2608,
+            _ if address & 3 != 3 => {
+                self.write_channel(
+                    usize::from((address & 3) + 3 * (address >> 8 & 1)),
+                    address as u8 & !3,
+                    value,
+                );
+            }
+            _ => {}
+        }
+    }
+
+    fn write_channel(&mut self, channel: usize, register: u8, value: u8) {
+        let latched = |latch: u8| u16::from_be_bytes([latch & 0x3f, value]);
+        match register {
+            0x30..0xa0 => {
+                let (operator, group) = (usize::from(register >> 2 & 3), usize::from(register >> 4) - 3);
+                if (channel, group) == (EXTENDED, LEVEL_GROUP) {
+                    self.extended_levels[operator] = value & 0x7f;
+                    self.update_extended_levels();
+                } else {
+                    self.engine.write(operator, channel, group, value);
+                }
+            }
+            0xa0 => {
+                self.channels[channel].frequency = latched(self.latches[0]);
+                self.retune(channel);
+            }
+            0xa4 => self.latches[0] = value,
+            0xa8 if channel < 3 => {
+                self.extended_frequencies[channel] = latched(self.latches[1]);
+                self.retune(EXTENDED);
+            }
+            0xac => self.latches[1] = value,
+            0xb0 => self.engine.connect(channel, value),
+            0xb4 => {
+                self.channels[channel].outputs = value;
+                self.engine.set_tremolo(channel, self.lfo.tremolo(value >> 4));
+                self.retune(channel);
+            }
+            _ => {}
+        }
+    }
+
+    /// In CSM mode the total level is not added: it is where each attack ends.
+    fn update_extended_levels(&mut self) {
+        for (operator, level) in self.extended_levels.into_iter().enumerate() {
+            let level = if self.is_csm() { 0 } else { level };
+            let is_muted = self.muted_operators >> operator & 1 != 0;
+            self.engine.write(operator, EXTENDED, LEVEL_GROUP, if is_muted { 0x7f } else { level });
+        }
+    }
+
+    fn follow_lfo(&mut self, vibrato_moved: bool) {
+        for channel in 0..CHANNELS {
+            let outputs = self.channels[channel].outputs;
+            self.engine.set_tremolo(channel, self.lfo.tremolo(outputs >> 4));
+            if vibrato_moved && outputs & 7 != 0 {
+                self.retune(channel);
+            }
+        }
+    }
+
+    fn retune(&mut self, channel: usize) {
+        let Channel { frequency, outputs } = self.channels[channel];
+        let decode = |frequency: u16| {
+            let (block, number) = (frequency >> 11 & 7, frequency & 0x7ff);
+            let note = [0, 0, 0, 0, 0, 0, 0, 1, 2, 3, 3, 3, 3, 3, 3, 3][usize::from(number >> 7)];
+            (self.lfo.vibrato(number.into(), outputs & 7) << block >> 2, (block as u8) << 2 | note)
+        };
+        let mut tunings = [decode(frequency); OPERATORS];
+        if channel == EXTENDED && self.mode >> 6 != 0 {
+            let [third, first, second] = self.extended_frequencies.map(decode);
+            tunings[..FOURTH].copy_from_slice(&[first, third, second]);
+        }
+        for (operator, (frequency, key_code)) in tunings.into_iter().enumerate() {
+            self.engine.set_frequency(operator, channel, frequency, key_code);
+            self.engine.set_key_code(operator, channel, key_code);
+        }
+    }
+}
+
+#[inline(always)]
+fn transform(set: InstructionSet, levels: &mut [i32; BLOCK], change: impl Fn(i32) -> i32) {
+    set.run(
+        #[inline(always)]
+        || levels.iter_mut().for_each(|level| *level = change(*level)),
+    );
+}

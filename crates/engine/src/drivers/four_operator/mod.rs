@@ -1,0 +1,16 @@
+//! Yamaha's four-operator FM chips.
+//!
+//! ```text
+//! ym2612 (+ dac) ------------\
+//! ym2608 (+ SSG and ADPCM) -- opn (+ extended) --\
+//! ym2151 ---------------------------------------- patches, effects -> shadow -> core
+//! ```
+
+mod dac;
+mod effects;
+mod extended;
+mod opn;
+mod patches;
+mod shadow;
+pub(super) mod ym2151;
+pub(super) mod ym2612;
