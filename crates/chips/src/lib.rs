@@ -14,15 +14,27 @@ pub mod vector;
 
 // One module per chip family, in alphabetical order.
 pub mod adpcm_b;
+pub mod amiga;
 pub mod ay;
 pub mod fm;
 pub mod game_boy;
+pub mod lynx;
 pub mod nes;
 pub mod opl;
 pub mod pc_engine;
 pub mod pcm;
+pub mod pokey;
+pub mod saa1099;
 pub mod scc;
+pub mod sid;
+pub mod sid2;
+pub mod sid3;
 pub mod sn76489;
+pub mod snes;
+pub mod t6w28;
+pub mod tia;
+mod timed_writes;
+pub mod vera;
 pub mod virtual_boy;
 pub mod wavetable;
 pub mod wonderswan;

@@ -1,0 +1,302 @@
+//! The Philips SAA1099: two groups of three square waves. In each group the first tone can clock the
+//! noise, and the second clocks an envelope that shapes the third. A tick is 2 clocks.
+//!
+//! ```text
+//! envelope  7 on   5 clocked by writes   4 eight steps in place of 16   3-1 shape   0 mirror the right side
+//! shapes    0 silence, 1 full, 2 fall, 4 triangle, 6 rise; 3, 5 and 7 repeat the one before
+//! ```
+
+use crate::output::Steps;
+
+pub const CHANNELS: usize = 6;
+pub const CLOCKS_PER_TICK: f64 = 2.0;
+const GROUP: usize = 3;
+const NOISE_FROM_TONE: u8 = 3;
+/// The output for each of the 32 time slots that one volume step is on for.
+const SLOT_LEVEL: f32 = 11.35;
+
+const ENVELOPE_ON: u8 = 0x80;
+const CLOCKED_BY_WRITES: u8 = 0x20;
+const COARSE: u8 = 0x10;
+const MIRRORED: u8 = 0x01;
+
+#[derive(Clone, Copy)]
+struct Tone {
+    /// Half a cycle. A new one is taken up at the next edge.
+    period: usize,
+    countdown: usize,
+    high: bool,
+    volumes: [i32; 2],
+    tone_on: bool,
+    noise_on: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Envelope {
+    control: u8,
+    /// A write to a running envelope waits for the end of its cycle.
+    waiting: Option<u8>,
+    running: bool,
+    position: u8,
+}
+
+impl Envelope {
+    fn write(&mut self, control: u8) {
+        if self.control & CLOCKED_BY_WRITES != 0 {
+            self.step();
+        }
+        if control & ENVELOPE_ON == 0 {
+            self.control &= !ENVELOPE_ON;
+            self.running = false;
+        } else if self.running {
+            if (self.control ^ control) & COARSE != 0 {
+                self.control ^= COARSE;
+                self.position = self.position & !1 | u8::from(control & COARSE == 0);
+            }
+            self.waiting = Some(control);
+        } else {
+            self.start(control);
+        }
+    }
+
+    fn start(&mut self, control: u8) {
+        *self = Self { control, waiting: None, running: true, position: 0 };
+    }
+
+    fn shape(&self) -> u8 {
+        self.control >> 1 & 7
+    }
+
+    fn step(&mut self) {
+        if !self.running {
+            return;
+        }
+        self.position += if self.control & COARSE != 0 { 2 } else { 1 };
+        let length = if self.shape() / 2 == 2 { 32 } else { 16 };
+        if self.position >= length {
+            self.position -= length;
+            self.running = self.shape() % 2 == 1;
+            if let Some(control) = self.waiting {
+                self.start(control);
+            }
+        }
+    }
+
+    fn levels(&self) -> [i32; 2] {
+        let full = if self.control & COARSE != 0 { 14 } else { 15 };
+        let level = full
+            & match self.shape() {
+                _ if !self.running => 0,
+                0 => 0,
+                1 => 15,
+                2 | 3 => !self.position,
+                _ if self.position >= 16 => !self.position,
+                _ => self.position,
+            };
+        [level, if self.control & MIRRORED != 0 { full - level } else { level }].map(i32::from)
+    }
+}
+
+/// The time slots, of 64, in which the pulse trains of both a volume and an envelope level are high.
+/// The volume's lowest bit is not used.
+fn shared_slots(volume: i32, envelope: i32) -> i32 {
+    let volume = volume & 14;
+    volume * (envelope & 14) / 4 + (envelope & 1) * 2 * ((volume + 4) / 8)
+}
+
+#[derive(Clone, Copy)]
+struct Group {
+    tones: [Tone; GROUP],
+    envelope: Envelope,
+    noise_register: u32,
+    noise_rate: u8,
+    noise_countdown: usize,
+}
+
+impl Group {
+    fn shift_noise(&mut self) {
+        self.noise_register = self.noise_register >> 1 ^ ((self.noise_register & 1) * 0x20400);
+    }
+
+    fn flip(&mut self, index: usize) {
+        let tone = &mut self.tones[index];
+        tone.high = !tone.high;
+        tone.countdown += tone.period;
+        if index == 0 && self.noise_rate == NOISE_FROM_TONE {
+            self.shift_noise();
+        } else if index == 1 && self.envelope.control & CLOCKED_BY_WRITES == 0 {
+            self.envelope.step();
+        }
+    }
+
+    fn levels(&self, index: usize) -> [i32; 2] {
+        let (tone, noise) = (&self.tones[index], (self.noise_register & 1) as i32);
+        // Mixed with a tone, the noise only halves its pulses.
+        let halves = match (tone.tone_on, tone.noise_on) {
+            (false, false) => 0,
+            (false, true) => 2 * noise,
+            (true, false) => 2 * i32::from(tone.high),
+            (true, true) => (2 - noise) * i32::from(tone.high),
+        };
+        if index == 2 && self.envelope.control & ENVELOPE_ON != 0 {
+            let envelope = self.envelope.levels();
+            [0, 1].map(|side| shared_slots(tone.volumes[side], envelope[side]) * 4 * (2 - halves))
+        } else {
+            tone.volumes.map(|volume| volume * 16 * halves)
+        }
+    }
+
+    fn render(&mut self, first_channel: usize, output: &mut Steps) {
+        let length = output.len();
+        let audible = self.tones.map(|tone| tone.volumes != [0; 2]);
+        let noise_heard = (0..GROUP).any(|index| audible[index] && self.tones[index].noise_on);
+        let own_noise_clock = self.noise_rate != NOISE_FROM_TONE;
+        let followed = [
+            audible[0] || noise_heard && !own_noise_clock,
+            audible[1] || audible[2] && self.envelope.running,
+            audible[2],
+        ];
+        let (mut tick, mut reported) = (0, [None; GROUP]);
+        loop {
+            // Generators that nobody hears only catch up here, and make no stop of their own.
+            let caught_up = (tick + 1).min(length);
+            for index in 0..GROUP {
+                while self.tones[index].countdown < caught_up {
+                    self.flip(index);
+                }
+            }
+            while own_noise_clock && self.noise_countdown < caught_up {
+                self.shift_noise();
+                self.noise_countdown += 128 << self.noise_rate;
+            }
+            if tick >= length {
+                break;
+            }
+            let mut next = if noise_heard && own_noise_clock { self.noise_countdown } else { length };
+            for index in 0..GROUP {
+                let levels = self.levels(index);
+                if reported[index].replace(levels) != Some(levels) {
+                    let [left, right] = levels.map(|slots| (slots as f32 * SLOT_LEVEL) as i32);
+                    output.set(first_channel + index, tick, left, right);
+                }
+                if followed[index] {
+                    next = next.min(self.tones[index].countdown);
+                }
+            }
+            tick = next;
+        }
+        self.tones.iter_mut().for_each(|tone| tone.countdown -= length);
+        if own_noise_clock {
+            self.noise_countdown -= length;
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Saa1099 {
+    groups: [Group; 2],
+}
+
+impl Default for Saa1099 {
+    fn default() -> Self {
+        let tone =
+            Tone { period: 256, countdown: 256, high: true, volumes: [0; 2], tone_on: true, noise_on: false };
+        let group = Group {
+            tones: [tone; GROUP],
+            envelope: Envelope::default(),
+            noise_register: u32::MAX,
+            noise_rate: 0,
+            noise_countdown: 128,
+        };
+        Self { groups: [group; 2] }
+    }
+}
+
+impl Saa1099 {
+    fn group(&mut self, channel: usize) -> &mut Group {
+        &mut self.groups[channel / GROUP % 2]
+    }
+
+    fn tone(&mut self, channel: usize) -> &mut Tone {
+        &mut self.group(channel).tones[channel % GROUP]
+    }
+
+    pub fn set_pitch(&mut self, channel: usize, octave: u8, offset: u8) {
+        self.tone(channel).period = (511 - usize::from(offset)) << (!octave & 7);
+    }
+
+    /// Left and right, from 0 to 15.
+    pub fn set_volumes(&mut self, channel: usize, volumes: [u8; 2]) {
+        self.tone(channel).volumes = volumes.map(|volume| i32::from(volume & 15));
+    }
+
+    pub fn set_sources(&mut self, channel: usize, tone_on: bool, noise_on: bool) {
+        let tone = self.tone(channel);
+        (tone.tone_on, tone.noise_on) = (tone_on, noise_on);
+    }
+
+    /// For the channel's group: 0 to 2 are fixed rates from the highest down, 3 follows its first tone.
+    pub fn set_noise_rate(&mut self, channel: usize, rate: u8) {
+        self.group(channel).noise_rate = rate & 3;
+    }
+
+    /// For the channel's group.
+    pub fn write_envelope(&mut self, channel: usize, control: u8) {
+        self.group(channel).envelope.write(control);
+    }
+
+    pub fn render(&mut self, output: &mut Steps) {
+        for (index, group) in self.groups.iter_mut().enumerate() {
+            group.render(index * GROUP, output);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::output::Recording;
+
+    #[test]
+    fn a_new_pitch_waits_for_the_next_edge() {
+        let mut chip = Saa1099::default();
+        chip.set_volumes(4, [15, 0]);
+        chip.set_pitch(4, 6, 11);
+        let levels = Recording::of_steps(CHANNELS, 2300, |output| chip.render(output)).left(4);
+        let edges: Vec<usize> = (1..levels.len()).filter(|&tick| levels[tick - 1] != levels[tick]).collect();
+        assert_eq!((levels[0], edges), (5448, vec![256, 1256, 2256]));
+    }
+
+    #[test]
+    fn a_new_envelope_waits_for_the_end_of_the_cycle() {
+        let mut envelope = Envelope::default();
+        envelope.write(0x96);
+        envelope.write(0x9d);
+        let levels: [[i32; 2]; 9] = std::array::from_fn(|_| {
+            envelope.step();
+            envelope.levels()
+        });
+        assert_eq!(levels[5..], [[2, 2], [0, 0], [0, 14], [2, 12]]);
+    }
+
+    #[test]
+    fn an_envelope_ignores_the_lowest_volume_bit() {
+        assert_eq!([1, 14, 15].map(|volume| shared_slots(volume, 15)), [0, 53, 53]);
+    }
+
+    #[test]
+    fn output_does_not_depend_on_how_time_is_cut() {
+        let mut whole = Saa1099::default();
+        whole.set_volumes(2, [15, 7]);
+        whole.set_sources(2, true, true);
+        whole.set_pitch(1, 7, 3);
+        whole.write_envelope(2, 0x8a);
+        let mut cut = whole.clone();
+        let in_pieces = Recording::of_steps(CHANNELS, 9999, |output| {
+            while !output.is_empty() {
+                cut.render(&mut output.take(77));
+            }
+        });
+        assert_eq!(in_pieces, Recording::of_steps(CHANNELS, 9999, |output| whole.render(output)));
+    }
+}

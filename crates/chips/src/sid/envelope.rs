@@ -1,0 +1,161 @@
+//! The 8-bit envelope of the SID and the SID2.
+
+use std::ops::Range;
+
+use super::phase::CLOCKS_PER_TICK;
+
+/// Clocks for each step, by rate.
+const PERIODS: [usize; 16] =
+    [9, 32, 63, 95, 149, 220, 267, 313, 392, 977, 1954, 3126, 3907, 11720, 19532, 31251];
+/// The rate counter is a 15-bit shift register that is only compared for equality.
+const COUNTER_CYCLE: usize = 32_767;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Attack,
+    Decay,
+    Release,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Envelope {
+    pub attack_decay: u8,
+    sustain_release: u8,
+    /// The SID2 repairs the SID's faults: a counter that has passed a new period no longer has to
+    /// go round, which delays a note by up to 33 ms, and the sustain level can be raised.
+    repaired: bool,
+    stage: Stage,
+    level: u8,
+    frozen: bool,
+    counter: usize,
+    /// Clocks that the gate logic has already counted.
+    ahead: usize,
+    /// Falling steps are slowed by a divider that changes at fixed levels.
+    divider: u8,
+    divider_count: u8,
+}
+
+impl Envelope {
+    pub fn new(repaired: bool) -> Self {
+        Self {
+            attack_decay: 0,
+            sustain_release: 0,
+            repaired,
+            stage: Stage::Release,
+            level: 0,
+            frozen: true,
+            counter: 0,
+            ahead: 0,
+            divider: 1,
+            divider_count: 0,
+        }
+    }
+
+    /// The state after power-on, `delay` clocks from now. An envelope that is not `frozen` then
+    /// wraps from 0 to full, and falls from there.
+    pub fn powered_on(self, counter: usize, frozen: bool, delay: usize) -> Self {
+        Self { counter, frozen, ahead: delay, ..self }
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.frozen
+    }
+
+    fn sustain_level(&self) -> u8 {
+        (self.sustain_release >> 4) * 0x11
+    }
+
+    pub fn write_sustain_release(&mut self, value: u8) {
+        let follows = self.repaired && self.stage == Stage::Decay && self.level == self.sustain_level();
+        self.sustain_release = value;
+        if follows {
+            self.level = self.sustain_level();
+            self.frozen &= self.level == 0;
+        }
+    }
+
+    pub fn set_gate(&mut self, gate: bool) {
+        if gate == (self.stage != Stage::Release) {
+            return;
+        }
+        if self.repaired {
+            (self.counter, self.divider_count) = (0, 0);
+            self.level = if gate { self.level.min(0xfe) } else { self.level };
+        } else if gate || self.stage == Stage::Attack {
+            // The stage changes a clock late, and on the way to an attack that clock has the decay's rate.
+            let period = if gate { PERIODS[usize::from(self.attack_decay & 15)] } else { self.period() };
+            self.counter = if self.counter + 1 == period { 0 } else { (self.counter + 1) % COUNTER_CYCLE };
+            self.ahead += 1;
+        }
+        self.stage = if gate { Stage::Attack } else { Stage::Release };
+        self.frozen &= !gate;
+    }
+
+    fn period(&self) -> usize {
+        PERIODS[usize::from(match self.stage {
+            Stage::Attack => self.attack_decay >> 4,
+            Stage::Decay => self.attack_decay & 15,
+            Stage::Release => self.sustain_release & 15,
+        })]
+    }
+
+    fn is_steady(&self) -> bool {
+        self.frozen || (self.stage == Stage::Decay && self.level == self.sustain_level())
+    }
+
+    fn step(&mut self) {
+        if self.stage == Stage::Attack {
+            (self.level, self.divider_count) = (self.level.wrapping_add(1), 0);
+            self.stage = if self.level == 0xff { Stage::Decay } else { Stage::Attack };
+        } else {
+            self.divider_count += 1;
+            if self.divider_count < self.divider {
+                return;
+            }
+            (self.level, self.divider_count) = (self.level.wrapping_sub(1), 0);
+            self.frozen = self.level == 0;
+        }
+        self.divider = match self.level {
+            0xff | 0 => 1,
+            0x5d => 2,
+            0x36 => 4,
+            0x1a => 8,
+            0x0e => 16,
+            0x06 => 30,
+            _ => self.divider,
+        };
+    }
+
+    /// Runs through a block's `clocks`, and writes the level at the end of each tick.
+    #[inline(always)]
+    pub fn run(&mut self, clocks: Range<usize>, levels: &mut [u8]) {
+        let counted = self.ahead.min(clocks.len());
+        self.ahead -= counted;
+        let (mut clock, mut tick) = (clocks.start + counted, clocks.start / CLOCKS_PER_TICK);
+        loop {
+            let (period, left) = (self.period(), clocks.end - clock);
+            let wait = match period.checked_sub(self.counter) {
+                Some(wait @ 1..) => wait,
+                _ if self.repaired => 1,
+                _ => period + COUNTER_CYCLE - self.counter,
+            };
+            if wait > left {
+                self.counter = (self.counter + left) % COUNTER_CYCLE;
+                break;
+            }
+            if self.is_steady() {
+                self.counter = (left - wait) % period;
+                let steps = if self.frozen { 0 } else { 1 + (left - wait) / period };
+                self.divider_count =
+                    ((usize::from(self.divider_count) + steps) % usize::from(self.divider)) as u8;
+                break;
+            }
+            clock += wait;
+            let step_tick = (clock - 1) / CLOCKS_PER_TICK;
+            levels[tick..step_tick].fill(self.level);
+            (tick, self.counter) = (step_tick, 0);
+            self.step();
+        }
+        levels[tick..clocks.end.div_ceil(CLOCKS_PER_TICK)].fill(self.level);
+    }
+}

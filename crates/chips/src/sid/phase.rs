@@ -1,0 +1,88 @@
+//! The 24-bit phase accumulator of the SID and the SID2, and their way of summing clocks into ticks.
+
+use std::ops::Range;
+
+pub const CLOCKS_PER_TICK: usize = 8;
+pub(crate) const TOP_BIT: u32 = 1 << 23;
+/// The noise register shifts when this bit rises.
+const NOISE_BIT: u32 = 1 << 19;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Phase {
+    /// Bits above the 24th mean nothing.
+    pub value: u32,
+    pub step: u32,
+}
+
+impl Phase {
+    /// The clocks before the one on which `bit` next rises.
+    fn clocks_before_rise(self, bit: u32) -> usize {
+        let distance = (bit - 1).wrapping_sub(self.value) & (2 * bit - 1);
+        distance.checked_div(self.step).map_or(usize::MAX / 2, |clocks| clocks as usize)
+    }
+
+    /// The clocks up to and including the one on which the top bit next changes.
+    pub fn clocks_to_top_flip(self) -> usize {
+        Self { value: self.value & (TOP_BIT - 1), ..self }.clocks_before_rise(TOP_BIT) + 1
+    }
+
+    /// The clocks up to and including the one on which the noise next shifts.
+    pub fn clocks_to_noise_shift(self) -> usize {
+        self.clocks_before_rise(NOISE_BIT) + 1
+    }
+
+    /// Returns how often the noise shifts meanwhile.
+    pub fn advance(&mut self, clocks: usize) -> u32 {
+        let (distance, since_shift) =
+            (self.step * clocks as u32, (self.value ^ NOISE_BIT) & (2 * NOISE_BIT - 1));
+        self.value = self.value.wrapping_add(distance);
+        (since_shift + distance) / (2 * NOISE_BIT)
+    }
+
+    /// Adds the level of each of a block's `clocks` to its tick. `level` gets the phase's top 13 bits.
+    #[inline(always)]
+    pub fn sum(self, clocks: Range<usize>, sums: &mut [i32], level: impl Fn(u32) -> i32) {
+        let at =
+            |start: u32, clock: usize| level(start.wrapping_add(self.step * (clock as u32 + 1)) << 8 >> 19);
+        let (mut clock, mut value) = (clocks.start, self.value);
+        for sum in &mut sums[clocks.start / CLOCKS_PER_TICK..clocks.end.div_ceil(CLOCKS_PER_TICK)] {
+            let count = (CLOCKS_PER_TICK - clock % CLOCKS_PER_TICK).min(clocks.end - clock);
+            *sum += if count == CLOCKS_PER_TICK {
+                (0..CLOCKS_PER_TICK).map(|clock| at(value, clock)).sum::<i32>()
+            } else {
+                (0..count).map(|clock| at(value, clock)).sum()
+            };
+            value = value.wrapping_add(self.step * count as u32);
+            clock += count;
+        }
+    }
+}
+
+/// Adds a level that lasts for all of a block's `clocks` to their ticks.
+#[inline(always)]
+pub(crate) fn sum_constant(clocks: Range<usize>, sums: &mut [i32], level: i32) {
+    if !clocks.is_empty() {
+        let ticks = clocks.start / CLOCKS_PER_TICK..clocks.end.div_ceil(CLOCKS_PER_TICK);
+        sums[ticks.start] -= level * (clocks.start % CLOCKS_PER_TICK) as i32;
+        sums[ticks.end - 1] -= level * (ticks.end * CLOCKS_PER_TICK - clocks.end) as i32;
+        sums[ticks].iter_mut().for_each(|sum| *sum += level * CLOCKS_PER_TICK as i32);
+    }
+}
+
+/// The top eight bits of a 12-bit code, from these bits of a noise register, highest first.
+#[inline(always)]
+pub(crate) fn noise_code(register: u32, taps: [u32; 8]) -> u32 {
+    taps.into_iter().fold(0, |code, tap| code << 1 | register >> tap & 1) << 4
+}
+
+/// Each voice is synchronised and ring-modulated by the one before it.
+pub(crate) fn source_of(voice: usize) -> usize {
+    (voice + 2) % 3
+}
+
+/// Which voices restart, given those that are synchronised and those whose top bit just rose. A
+/// source that restarts on the same clock passes nothing on.
+pub(crate) fn restarting(synchronised: [bool; 3], rose: [bool; 3]) -> [bool; 3] {
+    let triggered = |voice: usize| synchronised[voice] && rose[source_of(voice)];
+    std::array::from_fn(|voice| triggered(voice) && !triggered(source_of(voice)))
+}
