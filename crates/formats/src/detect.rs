@@ -5,8 +5,40 @@ use std::io::{self, Read};
 use flate2::bufread::ZlibDecoder;
 
 use crate::error::Result;
+use crate::import::{Import, deflemask, opl, opm, opn};
 use crate::report::Report;
-use crate::{Content, DECODED_LIMIT, Document, Error, FILE_LIMIT, furnace};
+use crate::{Bank, Content, DECODED_LIMIT, Document, Error, FILE_LIMIT, furnace};
+
+/// The usual extensions of the files that are read, for file dialogs.
+pub const EXTENSIONS: &[&str] =
+    &["fur", "fui", "fuw", "dmp", "tfi", "vgi", "y12", "opm", "opni", "wopn", "opli", "wopl", "sbi"];
+
+type Recognizer = fn(&[u8]) -> bool;
+type Importer = fn(&[u8], &mut Import) -> Result<()>;
+
+const WITH_SIGNATURE: &[(Recognizer, Importer)] = &[
+    (opn::is_opni, opn::read_opni),
+    (opn::is_wopn, opn::read_wopn),
+    (opl::is_opli, opl::read_opli),
+    (opl::is_wopl, opl::read_wopl),
+    (opl::is_sbi, opl::read_sbi),
+];
+
+/// These go by their extension, and failing that by whether the content fits.
+const WITHOUT_SIGNATURE: &[(&str, Recognizer, Importer)] = &[
+    ("opm", opm::fits, opm::read),
+    ("tfi", opn::fits_tfi, opn::read_tfi),
+    ("vgi", opn::fits_vgi, opn::read_vgi),
+    ("y12", opn::fits_y12, opn::read_y12),
+    ("dmp", deflemask::fits, deflemask::read),
+];
+
+fn importer(bytes: &[u8], extension: &str) -> Option<Importer> {
+    let signed = WITH_SIGNATURE.iter().find(|(recognize, _)| recognize(bytes)).map(|&(_, import)| import);
+    let named = || WITHOUT_SIGNATURE.iter().find(|(usual, ..)| usual.eq_ignore_ascii_case(extension));
+    let fitting = || WITHOUT_SIGNATURE.iter().find(|(_, fits, _)| fits(bytes));
+    signed.or_else(|| named().or_else(fitting).map(|&(.., import)| import))
+}
 
 /// Reads a song, an instrument, a wavetable or a bank, recognising it by its content.
 pub fn read(bytes: &[u8]) -> std::result::Result<Document, Error> {
@@ -20,7 +52,7 @@ pub fn read_named(bytes: &[u8], file_name: &str) -> std::result::Result<Document
         return Err(Error::OverLimit(format!("the file is more than {} MiB", FILE_LIMIT >> 20)));
     }
     let base_name = file_name.rsplit(['/', '\\']).next().unwrap_or_default();
-    let (stem, _extension) = base_name.rsplit_once('.').unwrap_or((base_name, ""));
+    let (stem, extension) = base_name.rsplit_once('.').unwrap_or((base_name, ""));
     let mut report = Report::default();
     let content = if furnace::is_song(bytes) {
         Content::Song(furnace::read_song(bytes, &mut report)?)
@@ -30,6 +62,10 @@ pub fn read_named(bytes: &[u8], file_name: &str) -> std::result::Result<Document
         Content::Bank(furnace::read_wavetable(bytes, &mut report)?)
     } else if inflated_signature(bytes).is_some_and(|signature| furnace::is_song(&signature)) {
         Content::Song(furnace::read_song(&inflate(bytes)?, &mut report)?)
+    } else if let Some(importer) = importer(bytes, extension) {
+        let mut import = Import { stem, report: &mut report, bank: Bank::default() };
+        importer(bytes, &mut import)?;
+        Content::Bank(import.bank)
     } else {
         return Err(Error::unsupported("this is not a song or an instrument in a known format"));
     };

@@ -10,11 +10,14 @@ mod codec;
 mod detect;
 mod error;
 mod furnace;
+mod import;
 mod model;
 mod report;
+mod text;
 
-pub use detect::{read, read_named};
+pub use detect::{EXTENSIONS, read, read_named};
 pub use error::Error;
-pub use furnace::{restore_instrument, store_instrument};
+pub use furnace::{Output, restore_instrument, store_instrument, write_instrument, write_song};
 pub use model::*;
 pub use report::{DECODED_LIMIT, FILE_LIMIT};
+pub use text::decode_text;

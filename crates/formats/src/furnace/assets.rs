@@ -1,6 +1,6 @@
 //! The blocks of samples and wavetables.
 
-use super::{Block, File, Pointers};
+use super::{Block, File, Pointers, put_block, put_text};
 use crate::bytes::at_most;
 use crate::codec::LENGTH_LIMIT;
 use crate::error::Result;
@@ -142,4 +142,33 @@ impl Stored<'_> {
         sample.data.resize(sample.encoding.stored_length(sample.length), 0);
         sample
     }
+}
+
+/// Appends a wavetable's block, and gives its position.
+pub(super) fn write_wavetable(bytes: &mut Vec<u8>, wavetable: &Wavetable) -> u32 {
+    let values = &wavetable.values[..wavetable.values.len().min(256)];
+    // It starts with an empty name.
+    let mut body = vec![0];
+    let numbers = [values.len() as i32, wavetable.minimum, wavetable.maximum];
+    body.extend(numbers.iter().chain(values).flat_map(|number| number.to_le_bytes()));
+    put_block(bytes, b"WAVE", &body)
+}
+
+/// Appends a sample's block, and gives its position.
+pub(super) fn write_sample(bytes: &mut Vec<u8>, sample: &Sample) -> u32 {
+    // The version that is written has no 4-bit encoding.
+    let encoding = if sample.encoding == Encoding::Pcm4 { Encoding::Pcm16 } else { sample.encoding };
+    let length = sample.length.min(LENGTH_LIMIT);
+    let mut body = Vec::new();
+    put_text(&mut body, &sample.name);
+    body.extend([length as u32, sample.legacy_rate, sample.center_rate].map(u32::to_le_bytes).as_flattened());
+    let flags = u8::from(sample.brr_no_filter) << 1 | u8::from(sample.dither);
+    body.extend([encoding as u8, sample.loop_direction as u8, sample.brr_emphasis.into(), flags]);
+    let loop_points = if sample.looped { [sample.loop_start, sample.loop_end] } else { [-1, -1] };
+    body.extend(loop_points.map(i32::to_le_bytes).as_flattened());
+    body.extend(sample.presence.map(u32::to_le_bytes).as_flattened());
+    let mut data = sample.encode(encoding);
+    data.resize(encoding.stored_length(length), 0);
+    body.extend(data);
+    put_block(bytes, b"SMP2", &body)
 }

@@ -116,3 +116,12 @@ pub fn read_named(flags: &mut Compatibility, stored: &Settings) {
         (flag.field)(flags).set(value.cast_unsigned());
     }
 }
+
+pub fn write_run(mut flags: Compatibility, run: Range<usize>) -> Vec<u8> {
+    let byte = |flag: &Flag| {
+        let value = (flag.field)(&mut flags).get() as u8;
+        // Until version 237, 1 meant a pitch that was linear only in part.
+        if flag.key == "linearPitch" { value * 2 } else { value }
+    };
+    FLAGS[run].iter().map(byte).collect()
+}

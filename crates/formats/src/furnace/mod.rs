@@ -3,6 +3,7 @@
 mod assets;
 mod chips;
 mod compatibility;
+mod downgrade;
 mod header;
 mod instrument;
 mod layout;
@@ -12,11 +13,13 @@ mod pattern;
 mod song;
 mod subsong;
 mod upgrade;
+mod write;
 
 pub(crate) use assets::{is_wavetable, read_wavetable};
 pub(crate) use instrument::{is_instrument, read_instrument};
-pub use instrument::{restore_instrument, store_instrument};
+pub use instrument::{restore_instrument, store_instrument, write_instrument};
 pub(crate) use song::{is_song, read_song};
+pub use write::write_song;
 
 use crate::Error;
 use crate::bytes::Reader;
@@ -25,6 +28,17 @@ use crate::report::Report;
 
 /// The version whose meaning the model has.
 const NEWEST_VERSION: u16 = 250;
+
+/// The version that is written: that of Furnace 0.6.8, the latest release.
+const WRITTEN_VERSION: u16 = 228;
+
+/// A file that has been written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Output {
+    pub bytes: Vec<u8>,
+    /// What the format could not hold, in words for the user.
+    pub warnings: Vec<String>,
+}
 
 /// A file of blocks that point to each other.
 struct File<'a, 'r> {
@@ -90,4 +104,18 @@ impl<'a> Pointers<'a> {
     fn iter(self) -> impl ExactSizeIterator<Item = usize> + use<'a> {
         self.0.iter().map(|&bytes| u32::from_le_bytes(bytes) as usize)
     }
+}
+
+/// Appends a block, and gives its position.
+fn put_block(bytes: &mut Vec<u8>, identifier: &[u8; 4], body: &[u8]) -> u32 {
+    let position = bytes.len() as u32;
+    bytes.extend(identifier);
+    bytes.extend((body.len() as u32).to_le_bytes());
+    bytes.extend(body);
+    position
+}
+
+/// Appends text and the zero that ends it.
+fn put_text(bytes: &mut Vec<u8>, text: &str) {
+    bytes.extend(text.bytes().filter(|&byte| byte != 0).chain([0]));
 }

@@ -1,6 +1,6 @@
 //! Pattern blocks: `PATR`, with every cell, and from version 157 the packed `PATN`.
 
-use super::{Block, File};
+use super::{Block, File, put_block, put_text};
 use crate::bytes::Reader;
 use crate::error::Result;
 use crate::{Error, Note, PITCH_COUNT, Pattern, Row, Subsong};
@@ -106,4 +106,41 @@ fn read_plain_row(reader: &mut Reader, effect_columns: u8) -> Result<Row> {
         (effect.code, effect.value) = (cell()?, cell()?);
     }
     Ok(row)
+}
+
+/// Appends a pattern's block, and gives its position. `place` is its subsong, channel and index.
+pub(super) fn write(bytes: &mut Vec<u8>, place: [u8; 3], pattern: &Pattern, length: usize) -> u32 {
+    let mut body = vec![place[0], place[1], place[2], 0];
+    put_text(&mut body, &pattern.name);
+    let mut next = 0;
+    for (index, row) in pattern.rows.iter().take(length).enumerate().filter(|(_, row)| **row != Row::EMPTY) {
+        while next < index {
+            // The longest skip would be the end mark.
+            let gap = (index - next).min(128);
+            body.push(if gap == 1 { 0 } else { SKIP + (gap - 2) as u8 });
+            next += gap;
+        }
+        write_packed_row(&mut body, row);
+        next += 1;
+    }
+    body.push(END);
+    put_block(bytes, b"PATN", &body)
+}
+
+fn write_packed_row(bytes: &mut Vec<u8>, row: &Row) {
+    let note = match row.note {
+        Note::Pitch(pitch) => Some(pitch.min(OFF - 1)),
+        Note::Off => Some(OFF),
+        Note::Release => Some(RELEASE),
+        Note::MacroRelease => Some(MACRO_RELEASE),
+        Note::None | Note::Raw(_) => None,
+    };
+    let effects = row.effects.map(|effect| [effect.code, effect.value]);
+    let effects = effects.as_flattened();
+    let present =
+        |cells: &[Option<u8>]| cells.iter().rev().fold(0, |bits, cell| bits << 1 | u8::from(cell.is_some()));
+    let [low, high] = [present(&effects[..8]), present(&effects[8..])];
+    let (low, high) = ((low > 3).then_some(low), (high > 0).then_some(high));
+    bytes.push(present(&[note, row.instrument, row.volume, effects[0], effects[1], low, high]));
+    bytes.extend([low, high, note, row.instrument, row.volume].iter().chain(effects).flatten());
 }

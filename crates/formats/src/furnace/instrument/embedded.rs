@@ -4,7 +4,7 @@
 use crate::bytes::Reader;
 use crate::error::Result;
 use crate::furnace::{File, Pointers, assets};
-use crate::{Bank, ChannelMacro, Instrument};
+use crate::{Bank, ChannelMacro, Error, Instrument, InstrumentKind, MacroKind, Sample, Wavetable};
 
 #[derive(Default)]
 struct List<'a> {
@@ -59,6 +59,61 @@ impl<'a> Lists<'a> {
         }
         bank.instruments.push(instrument);
         Ok(bank)
+    }
+}
+
+/// The wavetables and samples that an instrument uses. It is changed to number them from 0.
+pub(super) fn gather<'b>(
+    instrument: &mut Instrument,
+    bank: &'b Bank,
+) -> Result<(Vec<&'b Wavetable>, Vec<&'b Sample>)> {
+    let (mut wavetables, mut samples) = (Vec::new(), Vec::new());
+    // Renumbering would damage the parameters of an envelope or an LFO.
+    let has_plain_indices =
+        instrument.macros.get(ChannelMacro::Waveform).is_none_or(|entry| entry.kind == MacroKind::Sequence);
+    if plays_wavetables(instrument) && has_plain_indices {
+        // A channel starts on the first wavetable, so an instrument that names none plays that.
+        if wavetable_indices(instrument).all(|index| *index < 0) && !bank.wavetables.is_empty() {
+            wavetables.push(0);
+        }
+        wavetable_indices(instrument)
+            .for_each(|index| *index = enlist(&mut wavetables, *index, bank.wavetables.len()));
+    }
+    if instrument.plays_samples() || instrument.sample.use_sample {
+        if !instrument.sample.use_note_map {
+            instrument.sample.note_map.clear();
+        }
+        sample_indices(instrument)
+            .for_each(|index| *index = enlist(&mut samples, (*index).into(), bank.samples.len()) as i16);
+    }
+    if wavetables.len().max(samples.len()) > 255 {
+        return Err(Error::unsupported("an instrument file holds at most 255 samples and 255 wavetables"));
+    }
+    Ok((
+        wavetables.into_iter().map(|index| &bank.wavetables[index]).collect(),
+        samples.into_iter().map(|index| &bank.samples[index]).collect(),
+    ))
+}
+
+/// An index's place in `listed`, to which it is added. One that points to nothing stays as it is.
+fn enlist(listed: &mut Vec<usize>, index: i32, available: usize) -> i32 {
+    let Some(wanted) = usize::try_from(index).ok().filter(|&index| index < available) else { return index };
+    let place = listed.iter().position(|&other| other == wanted).unwrap_or(listed.len());
+    if place == listed.len() {
+        listed.push(wanted);
+    }
+    place as i32
+}
+
+/// Whether the waveform macro holds wavetables' indices.
+fn plays_wavetables(instrument: &Instrument) -> bool {
+    use InstrumentKind::*;
+    match instrument.kind {
+        GameBoy | PcEngine | Pet | Fds | VirtualBoy | Namco163 | Scc | WonderSwan | X1010 | NamcoWsg
+        | Sm8521 => true,
+        Sample | Snes | GbaDma | GbaMinMod => instrument.sample.use_wavetable,
+        Sid3 => instrument.sid3.use_wavetable,
+        _ => false,
     }
 }
 

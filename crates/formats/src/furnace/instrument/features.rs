@@ -149,11 +149,11 @@ fn sample_map(stream: &mut Stream, draft: &mut Draft) -> Result<()> {
     );
     let origin = if stream.version >= 246 { 0 } else { OLD_LOWEST_NOTE as i32 };
     for entry in stored_entries(stream, map)? {
-        let mut note = entry.note.saturating_sub(origin) as i16;
+        let mut note = entry.note.saturating_sub(origin);
         fields!(stream; note => 16, entry.sample => 16);
         // Before version 152 the field held a frequency that was never used.
         if stream.version >= 152 {
-            entry.note = i32::from(note) + origin;
+            entry.note = if stream.exact { note } else { i32::from(note as i16) + origin };
         }
     }
     Ok(())

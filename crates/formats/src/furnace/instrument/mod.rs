@@ -5,6 +5,10 @@ mod features;
 mod macros;
 mod old;
 mod upgrade;
+mod write;
+
+pub(super) use write::write_block;
+pub use write::write_instrument;
 
 use super::layout::Stream;
 use super::{File, NEWEST_VERSION, Pointers, assets};
@@ -108,45 +112,10 @@ fn read_features<'a>(
     Ok((upgrade::finish(draft, version), lists))
 }
 
-fn write_feature(bytes: &mut Vec<u8>, code: [u8; 2], body: &[u8]) {
-    bytes.extend(code);
-    bytes.extend((body.len() as u16).to_le_bytes());
-    bytes.extend(body);
-}
-
-/// The version, the kind, the name, and each feature that is not at its defaults. There is no
-/// end mark.
-fn write_features(instrument: &Instrument, version: u16, exact: bool) -> Vec<u8> {
-    let mut bytes = [version.to_le_bytes(), instrument.kind.code().to_le_bytes()].concat();
-    let name = instrument.name.replace('\0', "");
-    let name = &name[..name.floor_char_boundary(usize::from(u16::MAX) - 1)];
-    write_feature(&mut bytes, *b"NA", &[name.as_bytes(), &[0]].concat());
-    let mut drafts = [Draft { instrument: instrument.clone(), ..Draft::default() }, Draft::default()];
-    for feature in FEATURES {
-        let [body, default] = drafts.each_mut().map(|draft| {
-            let mut body = Vec::new();
-            let mut stream = Stream::writing(&mut body, version);
-            stream.exact = exact;
-            // Only reading can fail.
-            (feature.transfer)(&mut stream, draft).ok();
-            body
-        });
-        if body != default {
-            write_feature(&mut bytes, feature.code, &body);
-        }
-    }
-    for (code, group) in macros::CODES.into_iter().zip(0..) {
-        if let Some(body) = macros::write(group, &instrument.macros) {
-            write_feature(&mut bytes, code, &body);
-        }
-    }
-    bytes
-}
-
 /// Stores an instrument for [`restore_instrument`], in this release or any later one. Unlike a
 /// `.fui` file, this keeps every field whatever its value. Samples and wavetables stay indices.
 pub fn store_instrument(instrument: &Instrument) -> Vec<u8> {
-    [STORED_SIGNATURE, &write_features(instrument, NEWEST_VERSION, true), b"EN"].concat()
+    [STORED_SIGNATURE, &write::write_features(instrument, NEWEST_VERSION, true), b"EN"].concat()
 }
 
 /// Reads what [`store_instrument`] wrote.

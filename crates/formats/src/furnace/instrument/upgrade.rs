@@ -1,4 +1,4 @@
-//! Gives an instrument from an older version the meaning that it had then.
+//! Gives an instrument from an older version the meaning that it had then, and back.
 
 use super::features::Draft;
 use crate::{ChannelMacro, Instrument, InstrumentKind, Macro, MacroKind, MacroTarget, Macros, OperatorMacro};
@@ -115,6 +115,38 @@ fn scale_rates(entry: &mut Macro) {
         values[LFO_SPEED] = scale(LFO_SPEED, factor, divisor);
     }
     entry.values = values;
+}
+
+/// The reverse of [`scale_rates`]. Says whether it will give the same macro again.
+pub(super) fn unscale_rates(entry: &mut Macro) -> bool {
+    if entry.kind == MacroKind::Sequence {
+        return true;
+    }
+    entry.values.resize(entry.values.len().max(PARAMETER_COUNT), 0);
+    let new = entry.clone();
+    let (bottom, top) = (i64::from(new.value(0)), i64::from(new.value(1)));
+    let range = (top - bottom).abs();
+    // The least old value that scales to at least the new one.
+    let unscale = |value: i64, factor: i64, divisor: i64| match factor {
+        0 => 0,
+        _ => (value as f64 * divisor as f64 / factor as f64).ceil() as i32,
+    };
+    if bottom > top {
+        entry.values[0] = (top as i32).wrapping_add(unscale(range, 255, 256).wrapping_sub(1));
+    }
+    if entry.kind == MacroKind::Adsr {
+        RATES
+            .into_iter()
+            .for_each(|index| entry.values[index] = unscale(new.value(index).into(), range << 8, 255));
+        entry.values[SUSTAIN_LEVEL] =
+            unscale(i64::from(new.value(SUSTAIN_LEVEL)) - bottom, top - bottom, 255);
+    } else {
+        let (factor, divisor) = lfo_speed_ratio(&new, range);
+        entry.values[LFO_SPEED] = unscale(new.value(LFO_SPEED).into(), factor, divisor);
+    }
+    let mut again = entry.clone();
+    scale_rates(&mut again);
+    again == new
 }
 
 /// What an old LFO speed is multiplied and divided by.
