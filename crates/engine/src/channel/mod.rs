@@ -150,7 +150,8 @@ impl Channel {
         self.start_macros(context);
         let resets_volume =
             self.rules.note_always_resets_volume || !context.compatibility().broken_output_volume;
-        if resets_volume && !self.macros.is_present(ChannelMacro::Volume) {
+        let keeps_volume = self.rules.note_keeps_output_volume && !context.live;
+        if resets_volume && !keeps_volume && !self.macros.is_present(ChannelMacro::Volume) {
             self.output_volume = self.volume;
         }
     }

@@ -60,6 +60,8 @@ pub struct Rules {
     pub always_gets_volume: bool,
     /// Whether a note without a volume macro plays at the channel's volume even in old songs.
     pub note_always_resets_volume: bool,
+    /// Whether, in a song, such a note stays at the volume that an earlier macro left.
+    pub note_keeps_output_volume: bool,
     /// Whether legato includes the arpeggio macro's value, in songs whose arpeggio moves the note.
     pub legato_keeps_arpeggio: bool,
     /// Whether a slide starts from the note without its arpeggio, in those songs.
@@ -88,6 +90,7 @@ impl Rules {
             skips_repeated_volume: true,
             always_gets_volume: true,
             note_always_resets_volume: false,
+            note_keeps_output_volume: false,
             legato_keeps_arpeggio: true,
             slide_drops_arpeggio: true,
             portamento_restarts_macros: true,
