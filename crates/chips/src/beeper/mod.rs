@@ -1,0 +1,11 @@
+//! Machines whose sound is one bit.
+
+mod pc_speaker;
+mod pet;
+mod pulse;
+mod spectrum;
+
+pub use pc_speaker::{Loudspeaker, Transducer};
+pub use pet::Pet;
+pub use pulse::Pulse;
+pub use spectrum::{OneBitSample, QuadTone, ThinPulses};

@@ -1,0 +1,51 @@
+//! The echo: an 8-bit stereo delay line.
+
+const LONGEST_LINE: usize = 4096;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EchoSettings {
+    /// The line holds `64 * (delay + 1)` pairs of levels. Six bits.
+    pub delay: u8,
+    /// Each pair lasts `resolution + 1` ticks. Four bits.
+    pub resolution: u8,
+    /// In sixteenths.
+    pub feedback: u8,
+    pub volume: i8,
+    pub swaps_sides: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Echo {
+    settings: EchoSettings,
+    line: [[i8; 2]; LONGEST_LINE],
+    position: usize,
+    elapsed: u8,
+    output: [i32; 2],
+}
+
+impl Echo {
+    pub fn new(settings: EchoSettings) -> Self {
+        Self { settings, line: [[0; 2]; LONGEST_LINE], position: 0, elapsed: 0, output: [0; 2] }
+    }
+
+    /// Replaces the sum of the channels with its echo.
+    pub fn apply(&mut self, left: &mut [i32], right: &mut [i32]) {
+        let EchoSettings { delay, resolution, feedback, volume, swaps_sides } = self.settings;
+        let length = 64 * (usize::from(delay & 63) + 1);
+        for (left, right) in left.iter_mut().zip(right) {
+            self.elapsed += 1;
+            if self.elapsed > resolution & 15 {
+                let (old, input) = (self.line[self.position].map(i32::from), [*left, *right]);
+                self.line[self.position] = [0, 1].map(|side| {
+                    let kept = (old[side] * i32::from(feedback & 15)) >> 4;
+                    ((input[side] >> 8).clamp(-128, 127) + kept).clamp(-128, 127) as i8
+                });
+                self.output =
+                    [swaps_sides, !swaps_sides].map(|side| old[usize::from(side)] * i32::from(volume));
+                (self.elapsed, self.position) =
+                    (0, if self.position + 1 < length { self.position + 1 } else { 0 });
+            }
+            [*left, *right] = self.output;
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! The tildearrow Sound Unit, a fantasy chip: eight channels, each with a waveform or a sample,
+//! ring modulation, a resonant filter and three sweeps; and one echo.
+//!
+//! A channel works at a quarter of the clock, and four of those cycles are averaged into each tick.
+
+mod echo;
+mod filter;
+mod oscillator;
+mod sweep;
+
+use std::sync::Arc;
+
+pub use echo::EchoSettings;
+pub use filter::Filter;
+pub use oscillator::{Oscillator, SamplePlayer};
+pub use sweep::Sweep;
+
+use crate::output::{SHARED, Samples};
+use echo::Echo;
+
+pub const CHANNELS: usize = 8;
+pub const CLOCKS_PER_TICK: usize = 16;
+const CYCLES_PER_TICK: usize = 4;
+const BLOCK: usize = 64;
+const BLOCK_CYCLES: usize = BLOCK * CYCLES_PER_TICK;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Channel {
+    pub oscillator: Oscillator,
+    pub volume: i8,
+    /// -127 is left.
+    pub pan: i8,
+    /// Multiplies the wave by that of the next channel.
+    pub ring_modulation: bool,
+    pub filter: Filter,
+    pub frequency_sweep: Sweep,
+    pub volume_sweep: Sweep,
+    pub cutoff_sweep: Sweep,
+    /// The latest level before the volume, and after the filter.
+    wave: i16,
+    held: i16,
+}
+
+impl Channel {
+    /// At volume 0 the whole channel stands still, its output too.
+    fn is_running(&self) -> bool {
+        self.volume != 0 || self.volume_sweep.enabled
+    }
+
+    fn sides(&self) -> [i32; 2] {
+        let pan = i32::from(self.pan);
+        [127 - pan.max(0), (127 + pan.min(0)).max(0)]
+    }
+
+    /// Fills `waves` and `levels` for each cycle.
+    #[inline(always)]
+    fn run(&mut self, memory: &[i8], modulator: &[i16], waves: &mut [i16], levels: &mut [i16]) {
+        let mut start = 0;
+        while start < waves.len() {
+            let sweeps = [&self.frequency_sweep, &self.volume_sweep, &self.cutoff_sweep];
+            let length =
+                sweeps.into_iter().fold(waves.len() - start, |length, sweep| length.min(sweep.cycles_left()));
+            let (waves, levels) = (&mut waves[start..][..length], &mut levels[start..][..length]);
+            self.oscillator.fill(waves, memory);
+            if self.ring_modulation {
+                for (wave, other) in waves.iter_mut().zip(&modulator[start..]) {
+                    *wave = ((*wave * other) >> 7) as i8 as i16;
+                }
+            }
+            let (volume, shift) = (i16::from(self.volume), u8::from(!self.oscillator.plays_sample));
+            levels.iter_mut().zip(waves.iter()).for_each(|(level, wave)| *level = (wave * volume) >> shift);
+            self.filter.apply(levels);
+            (self.wave, self.held) = (waves[length - 1], levels[length - 1]);
+
+            if self.volume_sweep.is_due_after(length) {
+                self.volume = self.volume_sweep.move_volume(self.volume);
+            }
+            if self.frequency_sweep.is_due_after(length) {
+                self.oscillator.frequency = self.frequency_sweep.move_frequency(self.oscillator.frequency);
+            }
+            if self.cutoff_sweep.is_due_after(length) {
+                self.filter.cutoff = self.cutoff_sweep.move_cutoff(self.filter.cutoff);
+            }
+            start += length;
+        }
+    }
+
+    /// Lets the held level sink to 0 too slowly to be heard, so that a stopped channel is at rest.
+    fn fade(&mut self, levels: &mut [i16]) {
+        for tick in levels.chunks_exact_mut(CYCLES_PER_TICK) {
+            self.held -= self.held.signum();
+            tick.fill(self.held);
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct SoundUnit {
+    pub channels: [Channel; CHANNELS],
+    memory: Arc<[i8]>,
+    echo: Option<Echo>,
+    /// The channels take turns at a DAC of 8 bits, as on the first revision, which has no echo.
+    multiplexed: bool,
+    in_second_tick: bool,
+}
+
+impl SoundUnit {
+    /// The length of `memory` is a power of two.
+    pub fn new(memory: Arc<[i8]>, echo: Option<EchoSettings>, multiplexed: bool) -> Self {
+        let echo = echo.filter(|_| !multiplexed).map(Echo::new);
+        Self { channels: Default::default(), memory, echo, multiplexed, in_second_tick: false }
+    }
+
+    pub fn render(&mut self, output: &mut Samples) {
+        output.instruction_set().run(
+            #[inline(always)]
+            || {
+                while !output.is_empty() {
+                    self.render_block(&mut output.take(BLOCK));
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn render_block(&mut self, output: &mut Samples) {
+        let (ticks, cycles) = (output.len(), output.len() * CYCLES_PER_TICK);
+        let (mut waves, mut modulator, mut levels) =
+            (&mut [0; BLOCK_CYCLES], &mut [0; BLOCK_CYCLES], [0; BLOCK_CYCLES]);
+        let (mut sums, mut echo_input) = ([0; BLOCK], [[0; BLOCK]; 2]);
+        // Going backwards from a channel that needs no other, each modulator is ready in time. A
+        // full circle of modulation has no such channel, and is cut at the last.
+        let first =
+            self.channels.iter().rposition(|channel| !channel.ring_modulation).unwrap_or(CHANNELS - 1);
+        modulator.fill(127);
+        for index in (0..CHANNELS).map(|turn| (first + CHANNELS - turn) % CHANNELS) {
+            let channel = &mut self.channels[index];
+            let (running, levels) = (channel.is_running(), &mut levels[..cycles]);
+            let sounds = running || channel.held != 0;
+            if running {
+                channel.run(&self.memory, modulator, &mut waves[..cycles], levels);
+            } else {
+                waves.fill(channel.wave);
+                if sounds {
+                    channel.fade(levels);
+                }
+            }
+            std::mem::swap(&mut waves, &mut modulator);
+            if !sounds {
+                continue;
+            }
+            let sides = channel.sides();
+            let ticks_of_cycles = levels.as_chunks::<CYCLES_PER_TICK>().0;
+            if self.multiplexed {
+                for (tick, (sum, cycles)) in sums.iter_mut().zip(ticks_of_cycles).enumerate() {
+                    let has_turn = (tick + usize::from(self.in_second_tick)) % 2 == index / CYCLES_PER_TICK;
+                    *sum = if has_turn { 8 * i32::from(cycles[index % CYCLES_PER_TICK] & !63) } else { 0 };
+                }
+            } else {
+                for (sum, cycles) in sums.iter_mut().zip(ticks_of_cycles) {
+                    *sum = cycles.iter().map(|&level| i32::from(level)).sum();
+                }
+            }
+            let [left, right] = sides.map(|side| side as f32 / (256 * CYCLES_PER_TICK) as f32);
+            output.add(index, &sums[..ticks], left, right);
+            if self.echo.is_some() {
+                let gain = output.gain(index).min(4.0);
+                for (input, side) in echo_input.iter_mut().zip(sides) {
+                    let scale = (side as f32 * gain) as i32;
+                    input.iter_mut().zip(&sums).for_each(|(input, sum)| *input += (sum * scale) >> 10);
+                }
+            }
+        }
+        self.in_second_tick ^= ticks % 2 == 1;
+        if let Some(echo) = &mut self.echo {
+            let [left, right] = &mut echo_input;
+            echo.apply(&mut left[..ticks], &mut right[..ticks]);
+            output.add_stereo(SHARED, left, right, 1.0);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

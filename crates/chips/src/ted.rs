@@ -1,0 +1,83 @@
+//! The Commodore TED: two square waves with one volume. The second can be noise.
+
+use crate::output::Steps;
+use crate::timer::Countdown;
+
+pub const CHANNELS: usize = 2;
+const NOISE_LENGTH: usize = 255;
+
+/// Ticks are 8 clocks.
+#[derive(Clone, Default)]
+pub struct Ted {
+    /// Each counter runs from this 10-bit value up to 1023.
+    pub starts: [u16; CHANNELS],
+    /// Everything above 8 is 8.
+    pub volume: u8,
+    pub squares: [bool; CHANNELS],
+    /// Heard only while the second square is off.
+    pub noise: bool,
+    timers: [Countdown; CHANNELS],
+    high: [bool; CHANNELS],
+    noise_register: u8,
+}
+
+impl Ted {
+    /// Holds both outputs high and clears the noise, as a moment in the DAC mode does.
+    pub fn restart(&mut self) {
+        (self.timers, self.high, self.noise_register) = (Default::default(), [true; CHANNELS], 0);
+    }
+
+    pub fn render(&mut self, output: &mut Steps) {
+        let volume = (i32::from(self.volume & 15) << 11).min(0x3fff);
+        for index in 0..CHANNELS {
+            let period = usize::from(1022u16.wrapping_sub(self.starts[index]) & 1023) + 1;
+            let (timer, high, register) =
+                (&mut self.timers[index], &mut self.high[index], &mut self.noise_register);
+            let (square, clocks_noise) = (self.squares[index], index == 1);
+            if volume == 0 || !(square || clocks_noise && self.noise) {
+                output.set(index, 0, 0, 0);
+                let edges = timer.skip(output.len(), period);
+                *high ^= edges % 2 == 1;
+                if clocks_noise {
+                    *register = (0..edges % NOISE_LENGTH).fold(*register, |register, _| shifted(register));
+                }
+                continue;
+            }
+            let level =
+                |high: bool, register: u8| volume * i32::from(if square { high } else { register & 1 == 0 });
+            output.set(index, 0, level(*high, *register), level(*high, *register));
+            timer.run(output.len(), period, |tick| {
+                *high = !*high;
+                if clocks_noise {
+                    *register = shifted(*register);
+                }
+                output.set(index, tick, level(*high, *register), level(*high, *register));
+            });
+        }
+    }
+}
+
+fn shifted(register: u8) -> u8 {
+    register << 1 | u8::from((register & 0xb2).count_ones().is_multiple_of(2))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::timer::probe::{runs, steps};
+
+    #[test]
+    fn the_highest_start_is_the_longest_period() {
+        let mut chip = Ted { starts: [1023, 1013], volume: 8, squares: [true; 2], ..Ted::default() };
+        let recording = steps(&mut chip, 3000, Ted::render);
+        assert_eq!((runs(&recording.left(0))[0], runs(&recording.left(1))[0]), (1024, 10));
+    }
+
+    #[test]
+    fn noise_repeats_after_255_steps() {
+        let mut chip = Ted { starts: [0, 1022], volume: 1, noise: true, ..Ted::default() };
+        let levels = steps(&mut chip, 510, Ted::render).left(1);
+        assert_eq!(levels[..255], levels[255..]);
+        assert_eq!(levels[..255].iter().sum::<i32>(), 128 * 2048);
+    }
+}

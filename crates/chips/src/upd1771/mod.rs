@@ -1,0 +1,110 @@
+//! The NEC µPD1771C-017 of the Super Cassette Vision: a microcontroller whose program plays either
+//! one wavetable tone, or noise with three low square waves.
+
+mod timbres;
+
+use crate::output::Steps;
+use crate::timer::CountUp;
+
+pub const CHANNELS: usize = 4;
+/// The channel of the noise, and of the tone.
+pub const LEAD: usize = 3;
+const SHORTEST_TONE_PERIOD: u8 = 32;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    #[default]
+    Silent,
+    Noise,
+    /// After its first pass, the wave loops from this one of its 32 steps.
+    Tone {
+        loop_start: u8,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Channel {
+    /// In ticks for the tone; otherwise 1 less than a number of 128 ticks.
+    pub period: u8,
+    /// Five bits.
+    pub volume: u8,
+    timer: CountUp,
+    high: bool,
+}
+
+/// Ticks are 4 clocks.
+#[derive(Clone, Default)]
+pub struct Upd1771 {
+    pub mode: Mode,
+    /// One of eight, for the noise or the tone.
+    pub timbre: u8,
+    pub channels: [Channel; CHANNELS],
+    tone_position: usize,
+    noise_position: usize,
+}
+
+impl Upd1771 {
+    pub fn render(&mut self, output: &mut Steps) {
+        let (ticks, timbre) = (output.len(), usize::from(self.timbre & 7));
+        for (index, channel) in self.channels.iter_mut().enumerate() {
+            let (volume, slow_period) =
+                (i32::from(channel.volume & 31), (usize::from(channel.period) + 1) << 7);
+            let mut emit = |tick: usize, level: i32| output.set(index, tick, level * volume, level * volume);
+            match (self.mode, index) {
+                (Mode::Tone { loop_start }, LEAD) => {
+                    let (wave, position) = (&timbres::TONES[timbre], &mut self.tone_position);
+                    emit(0, 8 * i32::from(wave[*position]));
+                    channel.timer.run(ticks, channel.period.max(SHORTEST_TONE_PERIOD).into(), |tick| {
+                        *position =
+                            if *position == 31 { usize::from(loop_start & 31) } else { *position + 1 };
+                        emit(tick, 8 * i32::from(wave[*position]));
+                    });
+                }
+                (Mode::Noise, LEAD) if volume == 0 => {
+                    emit(0, 0);
+                    let steps = channel.timer.skip(ticks, slow_period);
+                    self.noise_position = (self.noise_position + steps) % timbres::NOISE_LENGTH;
+                }
+                (Mode::Noise, LEAD) => {
+                    let (noise, position) = (&timbres::NOISES[timbre], &mut self.noise_position);
+                    emit(0, 4 * i32::from(noise[*position]));
+                    channel.timer.run(ticks, slow_period, |tick| {
+                        *position = (*position + 1) % timbres::NOISE_LENGTH;
+                        emit(tick, 4 * i32::from(noise[*position]));
+                    });
+                }
+                (Mode::Noise, _) => {
+                    emit(0, 256 * i32::from(channel.high));
+                    channel.timer.run(ticks, slow_period, |tick| {
+                        channel.high = !channel.high;
+                        emit(tick, 256 * i32::from(channel.high));
+                    });
+                }
+                _ => emit(0, 0),
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::timer::probe::{peak, runs, steps};
+
+    fn chip(mode: Mode) -> Upd1771 {
+        let channels = [Channel { period: 1, volume: 1, ..Channel::default() }; CHANNELS];
+        Upd1771 { mode, timbre: 6, channels, ..Upd1771::default() }
+    }
+
+    #[test]
+    fn the_squares_sound_only_beside_the_noise() {
+        assert_eq!(runs(&steps(&mut chip(Mode::Noise), 1000, Upd1771::render).left(0)), [256, 256]);
+        assert_eq!(peak(&steps(&mut chip(Mode::Tone { loop_start: 0 }), 1000, Upd1771::render).left(0)), 0);
+    }
+
+    #[test]
+    fn a_tone_loops_from_its_loop_start_at_a_period_of_at_least_32() {
+        let levels = steps(&mut chip(Mode::Tone { loop_start: 30 }), 1200, Upd1771::render).left(LEAD);
+        assert_eq!([levels[1024], levels[1056], levels[1088]], [8 * 28, 0, 8 * 28]);
+    }
+}
