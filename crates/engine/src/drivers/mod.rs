@@ -11,6 +11,7 @@ mod game_boy;
 mod nes;
 mod pc_engine;
 mod pcm;
+mod rare;
 mod scc;
 pub(crate) mod silent;
 mod sn76489;
@@ -44,4 +45,18 @@ pub(crate) const FAMILIES: &[&[ChipInfo]] = &[
     pcm::CHIPS,
 
     // Rare chips
+    rare::beeper::CHIPS,
+    rare::spectrum::CHIPS,
+    rare::commodore::CHIPS,
+    rare::pv1000::CHIPS,
+    rare::namco::CHIPS,
+    rare::sm8521::CHIPS,
+    rare::msm5232::CHIPS,
+    rare::sound_unit::CHIPS,
+    rare::powernoise::CHIPS,
+    rare::dave::CHIPS,
+    rare::bifurcator::CHIPS,
+    rare::supervision::CHIPS,
+    rare::upd1771::CHIPS,
+    rare::dummy::CHIPS,
 ];

@@ -1,0 +1,235 @@
+//! Dave, with a software sample player for each side's DAC.
+
+use ingot_chips::dave::{CHANNELS, Dave, NOISE, UNIT};
+use ingot_chips::output::{Output, Steps, Stream};
+use ingot_formats::{ChannelMacro, InstrumentKind};
+
+use super::{follow_pan, register, retunes, rules, starts_afresh};
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::channel::{Channel, Command, Context, Rules, SampleStream, Scale};
+use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+
+const LONGEST_PERIOD: i32 = 4095;
+const DAC_MIDDLE: i32 = 32;
+/// Bits of the control macro.
+const HIGH_PASS: u8 = 1;
+const RING_MODULATION: u8 = 2;
+const SWAP_COUNTERS: u8 = 4;
+const LOW_PASS: u8 = 8;
+
+pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
+    id: 0xd5,
+    name: "Dave",
+    channels: &["Channel 1", "Channel 2", "Channel 3", "Noise", "DAC Left", "DAC Right"],
+    voicings: &[
+        Voicing::new("Tone", &[InstrumentKind::Dave], &[0, 1, 2]),
+        Voicing {
+            also_for: &[InstrumentKind::Dave],
+            c_4_sounds_as: None,
+            ..Voicing::new("Noise", &[], &[NOISE])
+        },
+        Voicing {
+            also_for: &[InstrumentKind::Sample],
+            c_4_sounds_as: None,
+            ..Voicing::new("Sample", &[], &[CHANNELS])
+        },
+    ],
+    build: |setup| assemble(DaveDriver::new(setup), setup),
+}];
+
+#[derive(Clone, Copy)]
+struct Voice {
+    wave: u8,
+    noise_clock: u8,
+    control: u8,
+    pan: [u8; 2],
+}
+
+const PLAIN_VOICE: Voice = Voice { wave: 0, noise_clock: 0, control: 0, pan: [63; 2] };
+
+#[derive(Clone, Copy, Default)]
+struct Dac {
+    stream: SampleStream,
+    level: Option<i32>,
+}
+
+#[derive(Clone)]
+struct DaveDriver {
+    core: Dave,
+    clock: f64,
+    voices: [Voice; CHANNELS],
+    dacs: [Dac; 2],
+}
+
+/// The period that makes a waveform sound a square wave's pitch. A polynomial counter gives another
+/// timbre, or silence, at periods that share a factor with its length, so those are avoided.
+fn tone_period(wave: u8, square: i32) -> i32 {
+    const SHORT_STEPS: [i32; 15] = [2, 2, 2, 2, 5, 5, 5, 8, 8, 8, 11, 11, 11, 11, 11];
+    const LONG_STEPS: [i32; 15] = [0, 1, 3, 3, 3, 6, 6, 7, 7, 10, 10, 12, 12, 13, 13];
+    let period = (square / [4, 10, 30, 63, 32, 1, 1, 1][usize::from(wave & 7)]).clamp(1, LONGEST_PERIOD);
+    let (whole, step) = (period - period % 15, period as usize % 15);
+    match wave {
+        1 => whole + SHORT_STEPS[step],
+        2 => whole + LONG_STEPS[step],
+        3 => period + i32::from(period % 30 == period / 30 - 1),
+        _ => period,
+    }
+}
+
+impl DaveDriver {
+    fn new(setup: &Setup) -> Self {
+        let clock = setup.clock(&[8e6]);
+        Self { core: Dave::default(), clock, voices: [PLAIN_VOICE; CHANNELS], dacs: Default::default() }
+    }
+
+    fn rate(&self) -> f64 {
+        (self.clock / 16.0).floor()
+    }
+
+    fn update_voice(&mut self, index: usize, channel: &Channel, context: Context) {
+        let (voice, core) = (&mut self.voices[index], &mut self.core.channels[index]);
+        let fresh = |target: ChannelMacro| channel.macros.fresh(target).map(|value| value as u8);
+        let new_wave = fresh(ChannelMacro::Waveform).inspect(|wave| voice.wave = wave & 7);
+        voice.noise_clock = fresh(ChannelMacro::Duty).unwrap_or(voice.noise_clock);
+        voice.control = fresh(ChannelMacro::Extra1).unwrap_or(voice.control);
+        (core.high_pass, core.ring_modulation) =
+            (voice.control & HIGH_PASS != 0, voice.control & RING_MODULATION != 0);
+        // In a song the pan effects are heard from the next note or change of volume.
+        if follow_pan(&mut voice.pan, channel, 63)
+            || channel.volume_changed
+            || channel.key_off
+            || context.live
+        {
+            let volume = if channel.active { channel.output_volume.clamp(0, 63) } else { 0 };
+            core.volume = voice.pan.map(|side| ((63 + volume * i32::from(side)) >> 6) as u8);
+        }
+        if index == NOISE {
+            core.source = voice.wave.min(3);
+            self.core.noise_clock = voice.noise_clock & 3;
+            self.core.swaps_counters = voice.control & SWAP_COUNTERS != 0;
+            self.core.noise_low_pass = voice.control & LOW_PASS != 0;
+            return;
+        }
+        if retunes(channel) || new_wave.is_some() {
+            // Songs are tuned without the counter's extra cycle; a played square wave is in tune.
+            let correction = if context.live && voice.wave == 0 { 2 } else { 0 };
+            core.period =
+                register(channel, context, |period| tone_period(voice.wave, period - correction)) as u16;
+            core.source = [0, 1, 1, 2, 3, 0, 0, 0][usize::from(voice.wave & 7)];
+        }
+        if fresh(ChannelMacro::PhaseReset) == Some(1) {
+            self.core.restart_tone(index);
+        }
+    }
+
+    fn update_dac(&mut self, side: usize, channel: &mut Channel, context: Context) {
+        let (rate, dac) = (self.rate(), &mut self.dacs[side]);
+        let restarts =
+            channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1) && dac.stream.sample.is_some();
+        if channel.key_on || restarts {
+            dac.stream.start(channel.sample, channel.sample_offset.take().unwrap_or(0) as usize);
+        } else if !channel.active {
+            dac.stream.stop();
+        }
+        if retunes(channel) {
+            dac.stream.set_rate(channel.pitch.value(context).max(0).into(), rate);
+        }
+        // The side leaves DAC mode at the tick after its sample ends.
+        if channel.ticked || channel.key_on || channel.key_off {
+            self.core.dac_sides[side] = dac.stream.sample.is_some();
+        }
+        if !self.core.dac_sides[side] {
+            dac.level = None;
+        }
+    }
+
+    fn render_dac(&mut self, side: usize, channel: &Channel, output: &mut Steps, context: Context) {
+        let (dac, mut tick) = (&mut self.dacs[side], 0);
+        loop {
+            // A played sample is centred, and has no click at its ends.
+            let [left, right] = match dac.level {
+                None => [0; 2],
+                Some(level) if context.live => [4 * UNIT * level; 2],
+                Some(level) => [0, 1].map(|heard| 4 * UNIT * (DAC_MIDDLE + level) * i32::from(heard == side)),
+            };
+            output.set(CHANNELS + side, tick, left, right);
+            if tick == output.len() {
+                return;
+            }
+            let ticks = dac.stream.ticks_until_next().min(output.len() - tick);
+            if let Some(level) = dac.stream.advance(ticks, context) {
+                dac.level = Some((i32::from(level >> 8) * channel.output_volume.clamp(0, 63)) >> 8);
+            }
+            tick += ticks;
+        }
+    }
+}
+
+impl Driver for DaveDriver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Steps(self.rate())]
+    }
+
+    fn is_stereo(&self) -> bool {
+        true
+    }
+
+    fn rules(&self, index: usize) -> Rules {
+        let rules = match index {
+            ..CHANNELS => rules(63, Scale::period(self.clock, 8.0, 0x3ffff), LONGEST_PERIOD),
+            _ => rules(63, Scale::frequency(1.0, 1.0, 0xff_ffff).following_sample(), 0xff_ffff),
+        };
+        Rules { legato_keeps_arpeggio: false, ..rules }
+    }
+
+    fn prepare_note(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        channel.plays_sample = index >= CHANNELS;
+        if index < CHANNELS && starts_afresh(channel, context) {
+            self.voices[index] = Voice { pan: self.voices[index].pan, ..PLAIN_VOICE };
+        }
+    }
+
+    fn react(&mut self, command: Command, _: &mut [Channel], index: usize, _: Context) {
+        match (command, index) {
+            (Command::Pan { left, right }, ..CHANNELS) => self.voices[index].pan = [left >> 2, right >> 2],
+            (Command::SampleOffset(offset), CHANNELS..) => {
+                self.dacs[index - CHANNELS].stream.position = offset as usize
+            }
+            _ => {}
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, channels: &mut [Channel], index: usize, _: Context) -> bool {
+        let ChipEffect { stage: Stage::BeforeNote, code: code @ 0x10..=0x16, value } = effect else {
+            return false;
+        };
+        match (code, self.voices.get_mut(index)) {
+            (0x16, _) => self.core.slow = value != 0,
+            (0x10, Some(voice)) => (voice.wave, channels[index].pitch.changed) = (value.min(4), true),
+            (0x11, Some(voice)) => voice.noise_clock = value,
+            (_, Some(voice)) => {
+                let bit = HIGH_PASS << (code - 0x12);
+                voice.control = voice.control & !bit | if value != 0 { bit } else { 0 };
+            }
+            (_, None) => {}
+        }
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        for (index, channel) in channels.iter_mut().enumerate() {
+            match index.checked_sub(CHANNELS) {
+                None => self.update_voice(index, channel, context),
+                Some(side) => self.update_dac(side, channel, context),
+            }
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, channels: &mut [Channel], context: Context) {
+        let mut output = output.steps(0);
+        self.core.render(&mut output);
+        for (side, channel) in channels.iter().skip(CHANNELS).enumerate() {
+            self.render_dac(side, channel, &mut output, context);
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Chips that have no family: beepers, small home computers and handhelds, and fantasy chips.
+
+pub(super) mod beeper;
+pub(super) mod bifurcator;
+pub(super) mod commodore;
+pub(super) mod dave;
+pub(super) mod dummy;
+pub(super) mod msm5232;
+pub(super) mod namco;
+pub(super) mod powernoise;
+pub(super) mod pv1000;
+pub(super) mod sm8521;
+pub(super) mod sound_unit;
+pub(super) mod spectrum;
+pub(super) mod supervision;
+pub(super) mod upd1771;
+
+use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
+
+use crate::channel::{Channel, Context, Rules, Scale, VolumeLaw};
+
+const EIGHT_CHANNELS: &[&str] =
+    &["Channel 1", "Channel 2", "Channel 3", "Channel 4", "Channel 5", "Channel 6", "Channel 7", "Channel 8"];
+
+/// The rules of most of these chips.
+fn rules(maximum_volume: i32, scale: Scale, largest_raw: i32) -> Rules {
+    Rules { largest_raw, key_off_ends_arpeggio: true, ..Rules::new(maximum_volume, VolumeLaw::Linear, scale) }
+}
+
+/// The frequency register: a raw note as it is, and any other pitch through `convert`.
+fn register(channel: &Channel, context: Context, convert: impl FnOnce(i32) -> i32) -> i32 {
+    let value = channel.pitch.value(context);
+    if channel.pitch.raw {
+        value & channel.rules.largest_raw
+    } else {
+        convert(value.clamp(-1 << 28, 1 << 28))
+    }
+}
+
+fn retunes(channel: &Channel) -> bool {
+    channel.pitch.changed || channel.key_on
+}
+
+/// In a song a channel keeps its settings from one instrument to the next. A played note must not
+/// depend on which voice it happens to get.
+fn starts_afresh(channel: &Channel, context: Context) -> bool {
+    context.live && channel.instrument_changed
+}
+
+fn uses_sample(instrument: &Instrument) -> bool {
+    instrument.kind == InstrumentKind::Sample || instrument.sample.use_sample
+}
+
+/// Applies the volume macro with a shift in place of a division, so its top is just under full.
+fn shift_volume(channel: &mut Channel, largest: i32, bits: u32) {
+    if let Some(level) = channel.macros.fresh(ChannelMacro::Volume) {
+        channel.output_volume = (channel.volume.clamp(0, 255) * level.clamp(0, largest)) >> bits;
+    }
+}
+
+/// Takes up the two pan macros, and returns whether either gave a value.
+fn follow_pan(pan: &mut [u8; 2], channel: &Channel, mask: u8) -> bool {
+    let fresh = [ChannelMacro::PanLeft, ChannelMacro::PanRight].map(|side| channel.macros.fresh(side));
+    *pan = [0, 1].map(|side| fresh[side].map_or(pan[side], |value| value as u8 & mask));
+    fresh != [None; 2]
+}
+
+/// The volume of each side, where `full` is the top of both the volume and the pan.
+fn panned(volume: i32, pan: [u8; 2], full: i32) -> [u8; 2] {
+    pan.map(|side| (volume.clamp(0, full) * i32::from(side) / full) as u8)
+}
+
+/// Replaces the low byte (0) or the high byte (1).
+fn set_byte(word: &mut u16, byte: u8, value: u8) {
+    let mut bytes = word.to_le_bytes();
+    bytes[usize::from(byte & 1)] = value;
+    *word = u16::from_le_bytes(bytes);
+}

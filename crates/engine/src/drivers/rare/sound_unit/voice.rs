@@ -1,0 +1,191 @@
+//! One Sound Unit channel's effects, macros and hardware sequence.
+
+use ingot_chips::sound_unit::{Channel as Registers, Sweep};
+use ingot_formats::{ChannelMacro, Instrument};
+
+use super::super::set_byte;
+use crate::channel::Channel;
+
+/// The duty slides in 32nds of a step.
+const FINE_DUTY_BITS: u32 = 5;
+const HIGHEST_CUTOFF: i32 = 0x3fff;
+/// The cutoff effect's top, which leaves the cutoff macro as it is.
+const FULL_BASE_CUTOFF: i32 = 4 * 0xfff;
+const MOST_SEQUENCE_STEPS_A_TICK: usize = 8;
+
+#[derive(Clone, Copy)]
+pub(super) struct Voice {
+    pub switches_roles: bool,
+    waveform: u8,
+    /// Ring modulation in bit 0, then the filter's outputs.
+    control: u8,
+    fine_duty: i32,
+    duty_slide: i32,
+    cutoff: i32,
+    base_cutoff: i32,
+    cutoff_slide: i32,
+    sync_period: u16,
+    sequence_position: usize,
+    sequence_wait: u8,
+}
+
+impl Default for Voice {
+    fn default() -> Self {
+        Self {
+            switches_roles: false,
+            waveform: 0,
+            control: 0,
+            fine_duty: 64 << FINE_DUTY_BITS,
+            duty_slide: 0,
+            cutoff: HIGHEST_CUTOFF,
+            base_cutoff: FULL_BASE_CUTOFF,
+            cutoff_slide: 0,
+            sync_period: 0,
+            sequence_position: 0,
+            sequence_wait: 0,
+        }
+    }
+}
+
+/// In the order of the effects.
+fn sweep(registers: &mut Registers, index: u8) -> &mut Sweep {
+    match index {
+        0 => &mut registers.frequency_sweep,
+        1 => &mut registers.volume_sweep,
+        _ => &mut registers.cutoff_sweep,
+    }
+}
+
+fn set_amount(sweep: &mut Sweep, amount: u8) {
+    (sweep.amount, sweep.enabled) = (amount, amount > 0);
+}
+
+impl Voice {
+    pub fn start_note(&mut self, instrument: &Instrument) {
+        self.switches_roles = instrument.sound_unit.switch_roles;
+        (self.sequence_position, self.sequence_wait) = (0, 0);
+    }
+
+    pub fn write_control(&self, registers: &mut Registers, plays_sample: bool) {
+        (registers.oscillator.waveform, registers.oscillator.plays_sample) = (self.waveform, plays_sample);
+        (registers.ring_modulation, registers.filter.outputs) =
+            (self.control & 1 != 0, self.control >> 1 & 7);
+    }
+
+    fn set_duty(&mut self, registers: &mut Registers, fine_duty: i32) {
+        self.fine_duty = fine_duty;
+        registers.oscillator.duty = (fine_duty >> FINE_DUTY_BITS) as u8;
+    }
+
+    fn set_cutoff(&mut self, registers: &mut Registers, cutoff: i32) {
+        (self.cutoff, registers.filter.cutoff) = (cutoff, cutoff as u16);
+    }
+
+    pub fn effect(&mut self, code: u8, value: u8, channel: &Channel, registers: &mut Registers) -> bool {
+        let amount = i32::from(value);
+        match code {
+            0x10 => {
+                self.waveform = value & 7;
+                self.write_control(registers, channel.plays_sample);
+            }
+            0x12 => self.set_duty(registers, (amount & 127) << FINE_DUTY_BITS),
+            0x13 => registers.filter.resonance = value,
+            // This is heard from the next change of waveform.
+            0x14 => self.control = value,
+            0x15..=0x1a => set_byte(&mut sweep(registers, (code - 0x15) / 2).period, code - 0x15, value),
+            0x1b..=0x1d => sweep(registers, code - 0x1b).bound = value,
+            0x1e | 0x1f => {
+                set_byte(&mut self.sync_period, code, value);
+                (registers.oscillator.sync_period, registers.oscillator.synced) =
+                    (self.sync_period, self.sync_period > 0);
+            }
+            0x20..=0x22 => set_amount(sweep(registers, code - 0x20), value),
+            0x23 => self.duty_slide = -amount,
+            0x24 => self.duty_slide = amount,
+            0x25 => self.cutoff_slide = 4 * amount,
+            0x26 => self.cutoff_slide = -4 * amount,
+            0x40..=0x4f => {
+                self.base_cutoff = 4 * (i32::from(code & 15) << 8 | amount);
+                if !channel.macros.is_running(ChannelMacro::Extra1) {
+                    self.set_cutoff(registers, self.base_cutoff);
+                }
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    pub fn update(&mut self, channel: &Channel, instrument: &Instrument, registers: &mut Registers) {
+        if channel.ticked && self.duty_slide != 0 {
+            self.set_duty(registers, (self.fine_duty + self.duty_slide).clamp(0, 0xfff));
+        }
+        if channel.ticked && self.cutoff_slide != 0 {
+            self.set_cutoff(registers, (self.cutoff + self.cutoff_slide).clamp(0, HIGHEST_CUTOFF));
+        }
+        if channel.macros.any_fresh() {
+            self.follow_macros(channel, registers);
+        }
+        if channel.ticked && channel.active {
+            self.run_sequence(instrument, channel.macros.is_released(), registers);
+        }
+    }
+
+    fn follow_macros(&mut self, channel: &Channel, registers: &mut Registers) {
+        let fresh = |target: ChannelMacro| channel.macros.fresh(target);
+        if fresh(ChannelMacro::Volume).is_some() {
+            registers.volume = channel.output_volume as i8;
+        }
+        if let Some(duty) = fresh(ChannelMacro::Duty) {
+            self.set_duty(registers, (duty & 255) << FINE_DUTY_BITS);
+        }
+        if let Some(cutoff) = fresh(ChannelMacro::Extra1) {
+            self.set_cutoff(registers, (cutoff & HIGHEST_CUTOFF) * self.base_cutoff / FULL_BASE_CUTOFF);
+        }
+        registers.pan = fresh(ChannelMacro::PanLeft).map_or(registers.pan, |pan| pan as i8);
+        registers.filter.resonance =
+            fresh(ChannelMacro::Extra2).map_or(registers.filter.resonance, |value| value as u8);
+        let waveform = fresh(ChannelMacro::Waveform).inspect(|&waveform| self.waveform = waveform as u8 & 7);
+        let control = fresh(ChannelMacro::Extra3).inspect(|&control| self.control = control as u8);
+        if waveform.or(control).is_some() {
+            self.write_control(registers, channel.plays_sample);
+        }
+        let oscillator = &mut registers.oscillator;
+        if let Some(period) = fresh(ChannelMacro::Extra4).map(|period| period as u16) {
+            (self.sync_period, oscillator.synced) = (period, period > 0);
+            *if self.switches_roles { &mut oscillator.frequency } else { &mut oscillator.sync_period } =
+                period;
+        }
+        if fresh(ChannelMacro::PhaseReset).is_some_and(|resets| resets != 0) {
+            oscillator.restart();
+        }
+    }
+
+    fn run_sequence(&mut self, instrument: &Instrument, released: bool, registers: &mut Registers) {
+        if let Some(wait) = self.sequence_wait.checked_sub(1) {
+            self.sequence_wait = wait;
+            return;
+        }
+        for _ in 0..MOST_SEQUENCE_STEPS_A_TICK {
+            let Some(step) = instrument.sound_unit.sequence.get(self.sequence_position) else { return };
+            match step.command {
+                // The sequence has the volume sweep first.
+                command @ 0..=2 => {
+                    let sweep = sweep(registers, [1, 0, 2][usize::from(command)]);
+                    (sweep.period, sweep.bound) = (step.speed, step.bound);
+                    set_amount(sweep, step.value);
+                }
+                3 => {
+                    (self.sequence_wait, self.sequence_position) = (step.value, self.sequence_position + 1);
+                    return;
+                }
+                4 if !released => return,
+                5 | 6 if step.command == 5 || !released => {
+                    self.sequence_position = step.value.into();
+                    continue;
+                }
+                _ => {}
+            }
+            self.sequence_position += 1;
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! The Watara Supervision.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::supervision::{CHANNELS, NOISE, SAMPLE, Supervision};
+use ingot_formats::{ChannelMacro, InstrumentKind};
+
+use super::{register, retunes, rules, starts_afresh, uses_sample};
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::channel::{Channel, Command, Context, Rules, Scale, Tone};
+use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+
+const C_0: i32 = 60;
+const LONGEST_SAMPLE_BYTES: usize = 4096;
+const BANK_BYTES: usize = 1 << 14;
+const MEMORY_BYTES: usize = 1 << 16;
+
+pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
+    id: 0xe3,
+    name: "Watara Supervision",
+    channels: &["Pulse 1", "Pulse 2", "PCM", "Noise"],
+    voicings: &[
+        Voicing {
+            suits: |instrument| !uses_sample(instrument),
+            ..Voicing::new("Pulse", &[InstrumentKind::Supervision], &[0, 1])
+        },
+        Voicing {
+            also_for: &[InstrumentKind::Sample],
+            suits: uses_sample,
+            c_4_sounds_as: None,
+            ..Voicing::new("Sample", &[InstrumentKind::Supervision], &[SAMPLE])
+        },
+        Voicing {
+            also_for: &[InstrumentKind::Supervision],
+            c_4_sounds_as: None,
+            ..Voicing::new("Noise", &[], &[NOISE])
+        },
+    ],
+    build: |setup| assemble(SupervisionDriver::new(setup), setup),
+}];
+
+#[derive(Clone)]
+struct SupervisionDriver {
+    core: Supervision,
+    clock: f64,
+    duties: [u8; CHANNELS],
+    pans: [[bool; 2]; CHANNELS],
+    /// Whether noise mode 0 is the long sequence.
+    swaps_noise_modes: bool,
+    /// The noise's length and sides as last written, since writing them restarts it.
+    noise_control: Option<(bool, [bool; 2])>,
+    sample_key: i32,
+    /// How many of the samples fit in the memory.
+    loaded_samples: usize,
+}
+
+impl SupervisionDriver {
+    fn new(setup: &mut Setup) -> Self {
+        let mut core = Supervision::default();
+        let split = setup.settings.integer("sqStereo", 0) != 0;
+        core.sides[..2].copy_from_slice(&[[!split, true], [true, !split]]);
+        let mut used = 0;
+        let samples = setup.context.decoded_samples();
+        let fitting = samples.iter().take_while(|levels| {
+            let bytes = (levels.len() / 2).next_multiple_of(32).min(LONGEST_SAMPLE_BYTES);
+            // No sample may reach the end of a bank.
+            used = bytes
+                + if used % BANK_BYTES + bytes < BANK_BYTES {
+                    used
+                } else {
+                    used.next_multiple_of(BANK_BYTES)
+                };
+            used < MEMORY_BYTES || setup.context.live
+        });
+        let loaded_samples = fitting.count();
+        if loaded_samples < samples.len() {
+            setup.warnings.push(format!(
+                "Watara Supervision: the samples from number {loaded_samples} on do not fit in its memory"
+            ));
+        }
+        Self {
+            core,
+            clock: setup.clock(&[4e6]),
+            duties: [0; CHANNELS],
+            pans: [[true; 2]; CHANNELS],
+            swaps_noise_modes: setup.settings.integer("swapDuty", 1) != 0,
+            noise_control: None,
+            sample_key: 0,
+            loaded_samples,
+        }
+    }
+
+    fn update_sample(&mut self, channel: &mut Channel, context: Context) {
+        let levels = channel
+            .sample
+            .filter(|&sample| sample < self.loaded_samples)
+            .map(|sample| &context.decoded_samples()[sample]);
+        if let Some(levels) = levels.filter(|_| channel.key_on) {
+            let offset = channel.sample_offset.take().unwrap_or(0) as usize;
+            let bytes = (levels.len() / 2).min(LONGEST_SAMPLE_BYTES).saturating_sub(offset);
+            if bytes > 0 {
+                self.core.dma.start(levels, 2 * offset, (bytes / 16).min(255) as u8);
+            }
+        } else if channel.key_off {
+            self.core.dma.stop();
+        }
+        if channel.active {
+            self.core.dma.rate = !(self.sample_key + channel.pitch.macro_offset - C_0) as u8 & 3;
+            self.core.sides[SAMPLE] = if channel.output_volume > 0 { self.pans[SAMPLE] } else { [false; 2] };
+        }
+    }
+
+    /// The noise's `pitch.base` counts keys, of which each 16 go through all its rates.
+    fn update_noise(&mut self, channel: &mut Channel, context: Context) {
+        let pitch = &mut channel.pitch;
+        let moved = channel.macros.fresh(ChannelMacro::Arpeggio).is_some() && !context.arpeggio_is_offset();
+        if moved && !pitch.sliding && !pitch.raw {
+            pitch.base = pitch.arpeggiated_key.max(0);
+        }
+        let key = pitch.arpeggio.applied_to(pitch.base & 0xffff) + pitch.macro_offset;
+        let noise = &mut self.core.noise;
+        noise.rate = if pitch.raw { pitch.base } else { !(key - C_0) } as u8 & 15;
+        (noise.volume, noise.enabled) = (channel.output_volume as u8, channel.active);
+        let control = ((self.duties[NOISE] & 1 != 0) != self.swaps_noise_modes, self.pans[NOISE]);
+        if self.noise_control.replace(control) != Some(control) || retunes(channel) {
+            noise.restart(control.0);
+            self.core.sides[NOISE] = control.1;
+        }
+        if channel.ticked {
+            noise.restart_timer();
+        }
+    }
+}
+
+impl Driver for SupervisionDriver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Steps((self.clock / 64.0).floor())]
+    }
+
+    fn is_stereo(&self) -> bool {
+        true
+    }
+
+    fn rules(&self, index: usize) -> Rules {
+        rules(15, Scale::period(self.clock, 16.0, 0x7ff), [0x7ff, 0x7ff, 3, 15][index % CHANNELS])
+    }
+
+    fn prepare_note(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        channel.plays_sample = index == SAMPLE && uses_sample(context.instrument(channel));
+        if starts_afresh(channel, context) {
+            self.duties[index] = 0;
+        }
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, _: Context) {
+        let channel = &mut channels[index];
+        match (command, index) {
+            (Command::NoteOn(Some(Tone::Key(key))) | Command::Legato(Tone::Key(key)), NOISE) => {
+                channel.pitch.base = key
+            }
+            (Command::NoteOn(_), SAMPLE) => self.sample_key = channel.pitch.key,
+            (Command::SampleOffset(_), SAMPLE) => channel.key_on |= channel.active,
+            (Command::Pan { left, right }, _) => {
+                self.pans[index] = [left >= 16 || right < 16, right >= 16 || left < 16]
+            }
+            _ => {}
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, _: &mut [Channel], index: usize, _: Context) -> bool {
+        let ChipEffect { stage: Stage::BeforeNote, code: 0x12, value } = effect else { return false };
+        self.duties[index] = value;
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        for (index, channel) in channels.iter_mut().enumerate() {
+            self.duties[index] =
+                channel.macros.fresh(ChannelMacro::Duty).map_or(self.duties[index], |duty| duty as u8);
+            if let Some(pan) = channel.macros.fresh(ChannelMacro::PanLeft) {
+                self.pans[index] = [pan & 2 != 0, pan & 1 != 0];
+            }
+            match index {
+                SAMPLE => self.update_sample(channel, context),
+                NOISE => self.update_noise(channel, context),
+                _ => {
+                    let pulse = &mut self.core.pulses[index];
+                    if retunes(channel) {
+                        pulse.period = register(channel, context, |period| period.clamp(1, 0x7ff)) as u16;
+                    }
+                    pulse.duty = self.duties[index];
+                    pulse.volume = if channel.active { channel.output_volume as u8 } else { 0 };
+                }
+            }
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
+        self.core.render(&mut output.steps(0));
+    }
+}
