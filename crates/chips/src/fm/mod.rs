@@ -3,6 +3,7 @@
 //! An operator multiplies in the logarithmic domain: it looks up the logarithm of a sine, adds its
 //! attenuation and looks up a power of two. Eight operators are computed at once in [`lanes`].
 
+pub mod adpcm_a;
 pub(crate) mod bus;
 mod four_operator;
 pub(crate) mod lanes;

@@ -75,7 +75,6 @@ impl AdpcmChannel {
     }
 
     /// For the stereo chips.
-    #[allow(dead_code)]
     pub fn react(&mut self, command: Command) {
         if let Command::Pan { left, right } = command {
             self.sides = [left > 0 || right == 0, right > 0 || left == 0];

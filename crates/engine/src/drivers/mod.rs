@@ -2,7 +2,6 @@
 
 use crate::catalogue::ChipInfo;
 
-#[allow(dead_code)]
 mod adpcm_b;
 mod ay;
 mod console;
@@ -27,6 +26,7 @@ pub(crate) const FAMILIES: &[&[ChipInfo]] = &[
 
     // Yamaha four-operator FM
     four_operator::ym2151::CHIPS,
+    four_operator::ym2608::CHIPS,
 
     // AY and Yamaha OPL
     ay::CHIPS,

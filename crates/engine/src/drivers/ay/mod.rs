@@ -132,7 +132,6 @@ impl Psg {
 
     /// The SSG of an OPN chip, whose tone counters run at `clock / divider`. At a `volume` of 1 a
     /// channel peaks at 8192. Give the [`Driver`] methods the SSG's own channels, counted from 0.
-    #[allow(dead_code)]
     pub(crate) fn ssg(clock: f64, divider: f64, volume: f32) -> Self {
         let mut psg = Self::new(Model::Ssg, clock / divider);
         (0..CHANNELS).for_each(|index| psg.core.set_output_volume(index, [volume; 2]));

@@ -6,11 +6,15 @@
 //! ym2151 ---------------------------------------- patches, effects -> shadow -> core
 //! ```
 
+mod adpcm_a;
 mod dac;
+mod drums;
 mod effects;
 mod extended;
+mod names;
 mod opn;
 mod patches;
 mod shadow;
 pub(super) mod ym2151;
+pub(super) mod ym2608;
 pub(super) mod ym2612;

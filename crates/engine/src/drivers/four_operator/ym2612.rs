@@ -5,6 +5,7 @@ use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::dac::{self, Dac};
+use super::names::{DUAL_PCM, FM_1_2, FM_3, FM_3_OPERATORS, FM_4_6, TIMER, join};
 use super::opn::{Design, OpnFm, Role};
 use super::patches::{Dialect, LEFT, RIGHT, pan_or_centre};
 use crate::catalogue::{ChipInfo, Voicing};
@@ -23,7 +24,7 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0x83,
         name: "YM2612",
-        channels: &["FM 1", "FM 2", "FM 3", "FM 4", "FM 5", "FM 6"],
+        channels: &join::<6>(&[FM_1_2, FM_3, FM_4_6]),
         voicings: &[
             Voicing {
                 also_for: &[InstrumentKind::Opm],
@@ -40,51 +41,28 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0xa0,
         name: "YM2612 (extended channel 3)",
-        channels: &["FM 1", "FM 2", "FM 3 OP1", "FM 3 OP2", "FM 3 OP3", "FM 3 OP4", "FM 4", "FM 5", "FM 6"],
+        channels: &join::<9>(&[FM_1_2, FM_3_OPERATORS, FM_4_6]),
         voicings: &[],
         build: |setup| build(setup, true, false, None),
     },
     ChipInfo {
         id: 0xc1,
         name: "YM2612 (CSM)",
-        channels: &[
-            "FM 1",
-            "FM 2",
-            "FM 3 OP1",
-            "FM 3 OP2",
-            "FM 3 OP3",
-            "FM 3 OP4",
-            "FM 4",
-            "FM 5",
-            "FM 6",
-            "CSM timer",
-        ],
+        channels: &join::<10>(&[FM_1_2, FM_3_OPERATORS, FM_4_6, TIMER]),
         voicings: &[],
         build: |setup| build(setup, true, false, Some(9)),
     },
     ChipInfo {
         id: 0xbe,
         name: "YM2612 (DualPCM)",
-        channels: &["FM 1", "FM 2", "FM 3", "FM 4", "FM 5", "FM 6/PCM 1", "PCM 2"],
+        channels: &join::<7>(&[FM_1_2, FM_3, DUAL_PCM]),
         voicings: &[],
         build: |setup| build(setup, false, true, None),
     },
     ChipInfo {
         id: 0xbd,
         name: "YM2612 (DualPCM and CSM)",
-        channels: &[
-            "FM 1",
-            "FM 2",
-            "FM 3 OP1",
-            "FM 3 OP2",
-            "FM 3 OP3",
-            "FM 3 OP4",
-            "FM 4",
-            "FM 5",
-            "FM 6/PCM 1",
-            "PCM 2",
-            "CSM timer",
-        ],
+        channels: &join::<11>(&[FM_1_2, FM_3_OPERATORS, DUAL_PCM, TIMER]),
         voicings: &[],
         build: |setup| build(setup, true, true, Some(10)),
     },

@@ -1,0 +1,306 @@
+//! The OPN chips with an SSG: YM2203, YM2608, YM2610 and YM2610B. All but the first have ADPCM.
+//!
+//! A song's channels are FM, the CSM timer, SSG, ADPCM-A (or rhythm) and ADPCM-B, in that order.
+
+use ingot_chips::fm::adpcm_a;
+use ingot_chips::fm::opn::{Model, Opn};
+use ingot_chips::output::{Output, Stream};
+use ingot_formats::InstrumentKind;
+
+use super::adpcm_a::AdpcmAChannels;
+use super::names::{
+    ADPCM, FM_1_2, FM_3, FM_3_OPERATORS, FM_4_6, RHYTHM, SSG, TIMER, YM2610_FM, YM2610_OPERATORS, join,
+};
+use super::opn::{Design, OpnFm, apply_keeping_key};
+use super::patches::Dialect;
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::channel::{Channel, Command, Context, Rules};
+use crate::driver::{Chip, ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::adpcm_b::{self, AdpcmChannel, Memory};
+use crate::drivers::ay::Psg;
+
+const SSG_CHANNELS: usize = 3;
+
+macro_rules! chip {
+    ($id:literal, $name:literal, $kind:ident, $mode:ident, $count:literal: $parts:expr, $voicings:expr) => {
+        ChipInfo {
+            id: $id,
+            name: $name,
+            channels: &join::<$count>(&$parts),
+            voicings: $voicings,
+            build: |setup| build(setup, Kind::$kind, Mode::$mode),
+        }
+    };
+}
+
+#[rustfmt::skip]
+pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
+    chip!(0xa5, "YM2610", Ym2610, Plain, 14: [YM2610_FM, SSG, ADPCM],
+        &[fm(&[0, 1, 2, 3]), ssg(&[4]), adpcm_a(&[7, 8, 9, 10, 11, 12]), adpcm_b::voicing(&[13])]),
+    chip!(0xa6, "YM2610 (extended channel 2)", Ym2610, Extended, 17: [YM2610_OPERATORS, SSG, ADPCM], &[]),
+    chip!(0xc2, "YM2610 (CSM)", Ym2610, Csm, 18: [YM2610_OPERATORS, TIMER, SSG, ADPCM], &[]),
+    chip!(0x9e, "YM2610B", Ym2610B, Plain, 16: [FM_1_2, FM_3, FM_4_6, SSG, ADPCM],
+        &[fm(&[0, 1, 2, 3, 4, 5]), ssg(&[6]), adpcm_a(&[9, 10, 11, 12, 13, 14]), adpcm_b::voicing(&[15])]),
+    chip!(0xde, "YM2610B (extended channel 3)", Ym2610B, Extended,
+        19: [FM_1_2, FM_3_OPERATORS, FM_4_6, SSG, ADPCM], &[]),
+    chip!(0xc5, "YM2610B (CSM)", Ym2610B, Csm, 20: [FM_1_2, FM_3_OPERATORS, FM_4_6, TIMER, SSG, ADPCM], &[]),
+    chip!(0x8d, "YM2203", Ym2203, Plain, 6: [FM_1_2, FM_3, SSG], &[fm(&[0, 1, 2]), ssg(&[3])]),
+    chip!(0xb6, "YM2203 (extended channel 3)", Ym2203, Extended, 9: [FM_1_2, FM_3_OPERATORS, SSG], &[]),
+    chip!(0xc3, "YM2203 (CSM)", Ym2203, Csm, 10: [FM_1_2, FM_3_OPERATORS, TIMER, SSG], &[]),
+    chip!(0x8e, "YM2608", Ym2608, Plain, 16: [FM_1_2, FM_3, FM_4_6, SSG, RHYTHM], &[
+        fm(&[0, 1, 2, 3, 4, 5]), ssg(&[6]), adpcm_b::voicing(&[15]),
+        drum(&[9]), drum(&[10]), drum(&[11]), drum(&[12]), drum(&[13]), drum(&[14]),
+    ]),
+    chip!(0xb7, "YM2608 (extended channel 3)", Ym2608, Extended,
+        19: [FM_1_2, FM_3_OPERATORS, FM_4_6, SSG, RHYTHM], &[]),
+    chip!(0xc4, "YM2608 (CSM)", Ym2608, Csm, 20: [FM_1_2, FM_3_OPERATORS, FM_4_6, TIMER, SSG, RHYTHM], &[]),
+];
+
+const fn fm(channels: &'static [usize]) -> Voicing {
+    Voicing { also_for: &[InstrumentKind::Opn, InstrumentKind::Opm], ..Voicing::new("FM", &[], channels) }
+}
+
+/// The channels share the noise and the envelope, so each voice gets a chip.
+const fn ssg(channel: &'static [usize]) -> Voicing {
+    Voicing {
+        also_for: &[InstrumentKind::Ay8910],
+        hardware_voices: SSG_CHANNELS,
+        ..Voicing::new("SSG", &[], channel)
+    }
+}
+
+const fn adpcm_a(channels: &'static [usize]) -> Voicing {
+    Voicing {
+        also_for: &[InstrumentKind::Sample],
+        c_4_sounds_as: None,
+        ..Voicing::new("ADPCM-A", &[InstrumentKind::AdpcmA], channels)
+    }
+}
+
+const fn drum(channel: &'static [usize]) -> Voicing {
+    Voicing {
+        also_for: &[InstrumentKind::AdpcmA],
+        c_4_sounds_as: None,
+        ..Voicing::new(RHYTHM[channel[0] - 9], &[], channel)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Ym2203,
+    Ym2608,
+    Ym2610,
+    Ym2610B,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Plain,
+    Extended,
+    Csm,
+}
+
+fn build(setup: &mut Setup, kind: Kind, mode: Mode) -> Box<dyn Chip> {
+    // The clock is given as that of a YM2608, which divides it by twice as much as a YM2203.
+    let (clock, voices): (f64, &[usize]) = match kind {
+        Kind::Ym2203 => {
+            (2.0 * setup.clock(&[NTSC_CLOCK, PAL_CLOCK * 0.8, 4e6, 3e6, 3_993_600.0, 1.5e6]), &[0, 1, 2])
+        }
+        Kind::Ym2608 => (setup.clock(&[8e6, 7_987_200.0]), &[0, 1, 2, 3, 4, 5]),
+        Kind::Ym2610 => (setup.clock(&[8e6, 24_167_829.0 / 3.0]), &[1, 2, 4, 5]),
+        Kind::Ym2610B => (setup.clock(&[8e6, 24_167_829.0 / 3.0]), &[0, 1, 2, 3, 4, 5]),
+    };
+    let has_prescaler = matches!(kind, Kind::Ym2203 | Kind::Ym2608);
+    let prescalers = [(1, 32.0), (2, 16.0), (3, 8.0)];
+    let (speed, ssg_divider) =
+        if has_prescaler { setup.choice("prescale", &prescalers) } else { prescalers[0] };
+    let volume = |key: &str, default: i32| setup.settings.integer(key, default).clamp(0, 1024) as f32 / 256.0;
+    let (fm_volume, ssg_volume) = (volume("fmVol", 256), 2.0 * volume("ssgVol", 128));
+    let fm_channels = voices.len() + if mode == Mode::Plain { 0 } else { 3 };
+    let design = Design {
+        dialect: if kind == Kind::Ym2203 { Dialect::MonoOpn } else { Dialect::Opn },
+        rate: if has_prescaler {
+            (clock / 48.0).floor() * f64::from(speed) / 3.0
+        } else {
+            (clock / 144.0).floor()
+        },
+        voices,
+        is_extended: mode != Mode::Plain,
+        timer: (mode == Mode::Csm).then_some(fm_channels),
+        is_ym2612: false,
+        hard_reset_cycles: match kind {
+            Kind::Ym2203 => 72,
+            Kind::Ym2608 => 32 * speed,
+            Kind::Ym2610 | Kind::Ym2610B => 48,
+        },
+    };
+    // The chips with ADPCM have more to mix, and so less of each.
+    let (fm_share, ssg_share) = if kind == Kind::Ym2203 { (1.0, 1.0) } else { (0.5, 2.0 / 3.0) };
+    let adpcm = match kind {
+        Kind::Ym2203 => None,
+        Kind::Ym2608 => {
+            Some((AdpcmAChannels::with_drums(setup), Memory { chip: "YM2608", bytes: 1 << 18, page: 256 }))
+        }
+        _ => {
+            Some((AdpcmAChannels::with_samples(setup), Memory { chip: "YM2610", bytes: 1 << 24, page: 256 }))
+        }
+    };
+    let driver = Ym2608 {
+        fm: OpnFm::new(Opn::new(Model::Ym2608, fm_volume * fm_share, false), design, setup),
+        ssg: Psg::ssg(clock, ssg_divider, ssg_volume * ssg_share),
+        ssg_index: fm_channels + usize::from(mode == Mode::Csm),
+        adpcm: adpcm.map(|(a, memory)| Adpcm { a, b: AdpcmChannel::new(setup, memory), volume: fm_volume }),
+        adpcm_rate: clock / 144.0,
+    };
+    assemble(driver, setup)
+}
+
+#[derive(Clone)]
+struct Adpcm {
+    a: AdpcmAChannels,
+    b: AdpcmChannel,
+    volume: f32,
+}
+
+/// The part of the chip that a channel belongs to, with its index there.
+#[derive(Clone, Copy)]
+enum Part {
+    Fm,
+    Ssg(usize),
+    AdpcmA(usize),
+    AdpcmB,
+}
+
+#[derive(Clone)]
+struct Ym2608 {
+    fm: OpnFm,
+    ssg: Psg,
+    ssg_index: usize,
+    adpcm: Option<Adpcm>,
+    /// The rate that ADPCM-B is tuned for, whatever the prescaler makes of it.
+    adpcm_rate: f64,
+}
+
+impl Ym2608 {
+    fn part(&self, index: usize) -> Part {
+        match index.checked_sub(self.ssg_index) {
+            None => Part::Fm,
+            Some(index @ ..SSG_CHANNELS) => Part::Ssg(index),
+            Some(index) if index - SSG_CHANNELS < adpcm_a::CHANNELS => Part::AdpcmA(index - SSG_CHANNELS),
+            Some(_) => Part::AdpcmB,
+        }
+    }
+
+    fn ssg_channels<'a>(&self, channels: &'a mut [Channel]) -> &'a mut [Channel] {
+        let end = channels.len().min(self.ssg_index + SSG_CHANNELS);
+        channels.get_mut(self.ssg_index..end).unwrap_or_default()
+    }
+}
+
+impl Driver for Ym2608 {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Samples(self.fm.rate), self.ssg.stream()]
+    }
+
+    fn is_stereo(&self) -> bool {
+        self.adpcm.is_some()
+    }
+
+    fn rules(&self, index: usize) -> Rules {
+        let fm = self.fm.rules(index);
+        let sampler = |rules: Rules| Rules {
+            scale: rules.scale.untabled().with_bend_half_steps(4),
+            note_off_stops_macros: fm.note_off_stops_macros,
+            portamento_restarts_macros: true,
+            ..rules
+        };
+        let rules = match self.part(index) {
+            Part::Fm => return fm,
+            Part::Ssg(index) => self.ssg.rules(index),
+            Part::AdpcmA(_) => sampler(AdpcmAChannels::rules()),
+            Part::AdpcmB => sampler(AdpcmChannel::rules(self.adpcm_rate)),
+        };
+        Rules { key_off_ends_arpeggio: true, key_off_ends_slide: false, always_gets_volume: true, ..rules }
+    }
+
+    fn intercept(
+        &mut self,
+        command: Command,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> Option<Command> {
+        match (self.part(index), command) {
+            (Part::Fm, _) => self.fm.intercept(command, &mut channels[index], index, context),
+            (Part::Ssg(index), _) => self.ssg.intercept(command, self.ssg_channels(channels), index, context),
+            (Part::AdpcmB, Command::Legato(_)) => {
+                apply_keeping_key(command, &mut channels[index], context);
+                None
+            }
+            _ => Some(command),
+        }
+    }
+
+    fn prepare_note(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        match (self.part(index), &self.adpcm) {
+            (Part::Ssg(index), _) => self.ssg.prepare_note(channel, index, context),
+            (Part::AdpcmA(_), Some(adpcm)) => adpcm.a.prepare_note(channel, context),
+            (Part::AdpcmB, Some(adpcm)) => adpcm.b.prepare_note(channel, context),
+            _ => {}
+        }
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        match (self.part(index), &mut self.adpcm) {
+            (Part::Fm, _) => self.fm.react(command, &mut channels[index], index, context),
+            (Part::Ssg(index), _) => self.ssg.react(command, self.ssg_channels(channels), index, context),
+            (Part::AdpcmA(index), Some(adpcm)) => adpcm.a.react(command, index),
+            (Part::AdpcmB, Some(adpcm)) => adpcm.b.react(command),
+            _ => {}
+        }
+    }
+
+    fn effect(
+        &mut self,
+        effect: ChipEffect,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> bool {
+        match (self.part(index), effect, &mut self.adpcm) {
+            (Part::Ssg(index), ..) => self.ssg.effect(effect, self.ssg_channels(channels), index, context),
+            (_, ChipEffect { stage: Stage::AfterNote, code: 0x1f, value }, Some(adpcm)) => {
+                adpcm.a.unit.set_total_volume(value);
+                true
+            }
+            _ => self.fm.effect(effect, channels, index, context),
+        }
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        self.fm.apply_macros(channels, context);
+        self.fm.play(channels, context);
+        self.ssg.update(self.ssg_channels(channels), context);
+        let Some(adpcm) = &mut self.adpcm else { return };
+        for (index, channel) in channels.iter().skip(self.ssg_index + SSG_CHANNELS).enumerate() {
+            if index < adpcm_a::CHANNELS {
+                adpcm.a.update(channel, index)
+            } else {
+                adpcm.b.update(channel, context)
+            }
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, _: &mut [Channel], context: Context) {
+        let mut samples = output.samples(0);
+        let indices = self.fm.route(&samples);
+        self.fm.port.core.render(&mut samples.fork().mapped(&indices));
+        if let Some(Adpcm { a, b, volume }) = &mut self.adpcm {
+            let first = self.ssg_index + SSG_CHANNELS;
+            a.unit.render(first, *volume, &mut samples);
+            b.render(first + adpcm_a::CHANNELS, *volume / 2.0, &mut samples);
+        }
+        let indices: [usize; SSG_CHANNELS] = std::array::from_fn(|index| self.ssg_index + index);
+        self.ssg.render_steps(&mut output.steps(1).mapped(&indices), context);
+    }
+}
