@@ -9,7 +9,7 @@ const NEWEST_VERSION: u8 = 11;
 
 /// Only version 11 names its system.
 #[derive(Clone, Copy, PartialEq)]
-enum System {
+enum Machine {
     Unnamed,
     Ymu759,
     Genesis,
@@ -42,17 +42,17 @@ pub(crate) fn read(bytes: &[u8], import: &mut Import) -> Result<()> {
 fn instrument(reader: &mut Reader, name: &str) -> Result<Instrument> {
     let version = reader.u8()?;
     let system = match version {
-        ..NEWEST_VERSION => System::Unnamed,
+        ..NEWEST_VERSION => Machine::Unnamed,
         NEWEST_VERSION => match reader.u8()? {
-            1 => System::Ymu759,
-            2 => System::Genesis,
-            3 => System::MasterSystem,
-            4 => System::GameBoy,
-            5 => System::PcEngine,
-            6 => System::Nes,
-            7 | 0x17 | 0x47 => System::C64,
-            8 => System::Arcade,
-            9 => System::NeoGeo,
+            1 => Machine::Ymu759,
+            2 => Machine::Genesis,
+            3 => Machine::MasterSystem,
+            4 => Machine::GameBoy,
+            5 => Machine::PcEngine,
+            6 => Machine::Nes,
+            7 | 0x17 | 0x47 => Machine::C64,
+            8 => Machine::Arcade,
+            9 => Machine::NeoGeo,
             other => return Err(Error::unsupported(format!("DefleMask system {other}"))),
         },
         _ => return Err(Error::unsupported(format!("DefleMask preset version {version}"))),
@@ -64,11 +64,11 @@ fn instrument(reader: &mut Reader, name: &str) -> Result<Instrument> {
     }
 }
 
-fn fm(reader: &mut Reader, version: u8, system: System, name: &str) -> Result<Instrument> {
+fn fm(reader: &mut Reader, version: u8, system: Machine, name: &str) -> Result<Instrument> {
     let kind = match system {
-        System::MasterSystem | System::Nes => Kind::Opll,
-        System::Ymu759 => Kind::Opl,
-        System::Arcade => Kind::Opm,
+        Machine::MasterSystem | Machine::Nes => Kind::Opll,
+        Machine::Ymu759 => Kind::Opl,
+        Machine::Arcade => Kind::Opm,
         _ => Kind::Opn,
     };
     // The byte for the operator count is not reliable, so a file long enough for four has four.
@@ -142,8 +142,8 @@ fn sequence(reader: &mut Reader, version: u8, target: ChannelMacro) -> Result<Ma
     Ok(entry)
 }
 
-fn standard(reader: &mut Reader, version: u8, system: System, name: &str) -> Result<Instrument> {
-    let mut volume = if system == System::GameBoy {
+fn standard(reader: &mut Reader, version: u8, system: Machine, name: &str) -> Result<Instrument> {
+    let mut volume = if system == Machine::GameBoy {
         Macro::default()
     } else {
         sequence(reader, version, ChannelMacro::Volume)?
@@ -157,13 +157,13 @@ fn standard(reader: &mut Reader, version: u8, system: System, name: &str) -> Res
 
     let has_loud_volume = volume.values.iter().any(|&value| value > 15);
     let kind = match system {
-        System::Nes if has_loud_volume => Kind::Fds,
-        System::Unnamed if has_loud_volume => Kind::PcEngine,
-        System::PcEngine => Kind::PcEngine,
-        System::GameBoy => Kind::GameBoy,
-        System::C64 => Kind::C64,
-        System::NeoGeo => Kind::Ay8910,
-        System::Arcade => Kind::Opm,
+        Machine::Nes if has_loud_volume => Kind::Fds,
+        Machine::Unnamed if has_loud_volume => Kind::PcEngine,
+        Machine::PcEngine => Kind::PcEngine,
+        Machine::GameBoy => Kind::GameBoy,
+        Machine::C64 => Kind::C64,
+        Machine::NeoGeo => Kind::Ay8910,
+        Machine::Arcade => Kind::Opm,
         _ => Kind::Sn76489,
     };
     let mut instrument = blank(kind, name, 2);
