@@ -19,7 +19,7 @@ pub use esfm::Esfm;
 pub use opl3::Opl3;
 pub use opll::Opll;
 pub use opll_patches::PatchSet;
-pub use schedule::{Chip, TICK};
+pub use schedule::{Chip, Core, TICK};
 
 #[cfg(test)]
 mod tests;

@@ -39,6 +39,8 @@ pub struct Opl3 {
     keys: [bool; CHANNELS],
     feedback: [[i32; 2]; CHANNELS],
     noise: Noise<36>,
+    /// Left and right, for the OPL4's mixer.
+    pub volume: [f32; 2],
 }
 
 impl Default for Opl3 {
@@ -50,6 +52,7 @@ impl Default for Opl3 {
             keys: [false; CHANNELS],
             feedback: [[0; 2]; CHANNELS],
             noise: Noise::NEW,
+            volume: [1.0; 2],
         }
     }
 }
@@ -159,7 +162,7 @@ impl Opl3 {
     fn add(&self, output: &mut Samples, destination: usize, channel: usize, trace: &Trace, volume: f32) {
         let switches = if self.is_opl3() { self.channel_register(0xc0, channel) } else { 0x30 };
         let [left, right] = [0x10, 0x20].map(|switch| if switches & switch != 0 { volume } else { 0.0 });
-        output.add(destination, &trace.signal, left, right);
+        output.add(destination, &trace.signal, left * self.volume[0], right * self.volume[1]);
     }
 
     fn mix_channel(

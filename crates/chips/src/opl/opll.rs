@@ -26,7 +26,7 @@ const DRUM_KEYS: [[u8; 2]; 3] = [[0x10, 0x10], [0x01, 0x08], [0x04, 0x02]];
 const DRUM_OUTPUTS: [usize; 4] = [10, 7, 8, 9];
 
 /// Renders channels 0 to 8. In drum mode 6 is the kick, 7 the snare, 8 the tom, 9 the cymbal and 10
-/// the hi-hat. A channel peaks at 255, and a drum at twice that.
+/// the hi-hat. A channel peaks at 8160, and a drum at twice that.
 #[derive(Clone)]
 pub struct Opll {
     is_vrc7: bool,
@@ -100,7 +100,7 @@ impl Opll {
     fn add(&self, output: &mut Samples, destination: usize, trace: &mut Trace, is_drum: bool) {
         let gap = if self.is_vrc7 { 1 } else { 3 };
         trace.signal.iter_mut().for_each(|level| *level = (*level >> 3) - (*level >> 31 & gap));
-        let volume = if is_drum { 2.0 } else { 1.0 };
+        let volume = if is_drum { 64.0 } else { 32.0 };
         output.add(destination, &trace.signal, volume, volume);
     }
 }

@@ -41,7 +41,7 @@ struct Write {
 /// restarts only if a tick passes with its key up, and notes of one chord start apart.
 #[derive(Clone)]
 pub struct Chip<C> {
-    core: C,
+    pub core: C,
     time: u64,
     queue: [Write; QUEUE_LENGTH],
     first: usize,

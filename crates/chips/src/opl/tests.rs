@@ -1,4 +1,3 @@
-use super::schedule::Core;
 use super::*;
 use crate::output::Recording;
 use crate::vector::InstructionSet;
@@ -82,7 +81,7 @@ fn opl_drums_are_twice_as_loud() {
 fn the_ym2413s_dac_has_a_wider_gap_than_the_vrc7s() {
     for (core, lowest) in [(Opll::new(PatchSet::Ym2413), -259), (Opll::vrc7(), -257)] {
         let levels = levels(&mut opll_sine(core, &[]), 0, 64);
-        assert_eq!((levels[16], levels[48]), (255, lowest));
+        assert_eq!((levels[16], levels[48]), (32 * 255, 32 * lowest));
     }
 }
 
@@ -93,7 +92,7 @@ fn the_opll_damps_a_note_before_it_starts_the_next() {
     chip.write(0x20, 0x0b, TICK);
     chip.write(0x20, 0x1b, 0);
     let levels = levels(&mut chip, 0, 500);
-    assert!(peak(&levels[240..310]) < 10 && peak(&levels[400..]) > 250);
+    assert!(peak(&levels[240..310]) < 300 && peak(&levels[400..]) > 8000);
 }
 
 #[test]

@@ -1,0 +1,377 @@
+//! ESS's ESFM.
+
+use ingot_chips::opl::{Esfm, TICK};
+use ingot_chips::output::{Output, Stream};
+use ingot_formats::{ChannelMacro, EsfmOperator, InstrumentKind, MacroTarget, Operator, OperatorMacro as Field};
+
+use super::bus::Bus;
+use super::fields::{self, FASTEST_RELEASE, FieldEffect, HARD_RESET_TICKS, Patch, RELEASE};
+use super::tuning::Tuning;
+use crate::channel::{Arpeggio, Channel, Command, Context, Rules};
+use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, Setup, Stage};
+
+const CHANNELS: usize = 18;
+const CLOCK: f64 = (NTSC_CLOCK * 4.0).floor();
+const FREQUENCY: usize = 4;
+const DELAY: usize = 5;
+const ROUTING: usize = 6;
+const OUTPUT: usize = 7;
+const KEYS: usize = 0x240;
+
+fn address(index: usize, place: usize, register: usize) -> usize {
+    32 * index + 8 * place + register
+}
+
+/// The last two channels have a key for each half.
+fn key_addresses(index: usize) -> std::ops::Range<usize> {
+    let first = KEYS + index + index.saturating_sub(16);
+    first..first + if index < 16 { 1 } else { 2 }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    operator: Operator,
+    extension: EsfmOperator,
+    frequency: u16,
+    /// From the operator's own macros, which replace the channel's.
+    arpeggio: Option<Arpeggio>,
+    pitch_offset: Option<i32>,
+    pitch_sum: i32,
+}
+
+impl Slot {
+    /// With a fixed frequency, the two tuning fields are the frequency registers.
+    fn fixed_frequency(&self) -> u16 {
+        u16::from_le_bytes([self.extension.detune as u8, self.extension.coarse_tune as u8 & 0x1f])
+    }
+
+    fn set_fixed(&mut self, mask: u16, bits: u16) {
+        let [low, high] = (self.fixed_frequency() & !mask | bits & mask).to_le_bytes();
+        (self.extension.detune, self.extension.coarse_tune) = (low as i8, high as i8);
+    }
+
+    fn set_fixed_block(&mut self, block: u16) {
+        self.set_fixed(7 << 10, block << 10);
+    }
+
+    fn delay_register(&self) -> u8 {
+        self.extension.delay << 5 | (self.frequency >> 8) as u8
+    }
+
+    /// Returns whether the frequency may have changed.
+    fn follow_pitch_macros(&mut self, channel: &Channel, place: usize, context: Context) -> bool {
+        let targets = [Field::SsgEnvelope, Field::Detune].map(|field| MacroTarget::Operator(place as u8, field));
+        let [coarse, fine] = targets.map(|target| channel.macros.fresh(target));
+        if self.extension.fixed {
+            coarse.into_iter().for_each(|block| self.set_fixed_block(block as u16));
+            fine.into_iter().for_each(|number| self.set_fixed(0x3ff, number as u16));
+        } else {
+            if let Some(offset) = fine {
+                let start = if channel.macros.is_relative(targets[1]) { self.pitch_sum } else { 0 };
+                self.pitch_sum = start.saturating_add(offset).clamp(-131_071, 131_071);
+            }
+            // In a song, a value counts only on the tick that gives it.
+            let lasts = context.live || !channel.ticked;
+            self.arpeggio = coarse.map(Arpeggio::from_macro).or(self.arpeggio.filter(|_| lasts));
+            self.pitch_offset = fine.map(|_| self.pitch_sum).or(self.pitch_offset.filter(|_| lasts));
+        }
+        coarse.or(fine).is_some()
+    }
+
+    fn tune(&mut self, channel: &Channel, fixed_block: u8, context: Context) {
+        let mut pitch = channel.pitch;
+        if !pitch.raw {
+            let semitones = i32::from(self.extension.coarse_tune);
+            pitch.arpeggio = match self.arpeggio.unwrap_or(pitch.arpeggio) {
+                Arpeggio::Relative(offset) => Arpeggio::Relative(offset + semitones),
+                Arpeggio::Fixed(key) => Arpeggio::Fixed(key + semitones),
+            };
+            pitch.macro_offset = self.pitch_offset.unwrap_or(pitch.macro_offset) + i32::from(self.extension.detune);
+        }
+        let fixed = self.extension.fixed && !pitch.raw;
+        self.frequency = if fixed { self.fixed_frequency() } else { Tuning::ESFM.registers(pitch, fixed_block, context) };
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Voice {
+    slots: [Slot; 4],
+    noise: u8,
+    fixed_block: u8,
+    /// Left and right.
+    muted: [bool; 2],
+    hard_reset: bool,
+    slide_paused: bool,
+    has_played: bool,
+}
+
+impl Voice {
+    /// ESFM has no algorithms, so an operator counts as a carrier if it is heard clearly more than
+    /// it modulates.
+    fn is_carrier(&self, place: usize) -> bool {
+        let level = self.slots[place].extension.output_level;
+        let modulation = self.slots.get(place + 1).map_or(0, |next| next.extension.modulation_input);
+        level == 7 || (level > 0 && (modulation == 0 || level.saturating_sub(modulation) >= 2))
+    }
+
+    fn register(&self, place: usize, register: usize, volume: i32, context: Context) -> u8 {
+        let slot @ Slot { operator, extension, .. } = &self.slots[place];
+        match register {
+            DELAY => slot.delay_register(),
+            ROUTING => {
+                let sides = u8::from(extension.left && !self.muted[0]) | u8::from(extension.right && !self.muted[1]) << 1;
+                let depths = operator.tremolo_depth << 1 | operator.vibrato_depth & 1;
+                depths << 6 | sides << 4 | (extension.modulation_input & 7) << 1
+            }
+            OUTPUT => extension.output_level << 5 | if place == 3 { (self.noise & 3) << 3 } else { 0 } | operator.waveform & 7,
+            _ => {
+                let scaled = fields::follows_volume(operator, self.is_carrier(place));
+                let masked = Operator {
+                    total_level: if scaled { operator.total_level } else { operator.total_level & 63 },
+                    multiplier: operator.multiplier & 15,
+                    decay_rate: operator.decay_rate & 15,
+                    release_rate: operator.release_rate & 15,
+                    ..*operator
+                };
+                fields::registers(&masked, scaled.then_some(volume), context)[register % 4]
+            }
+        }
+    }
+
+    /// Sets the field that a macro stands for on this chip, and returns its register.
+    fn set_field(&mut self, place: usize, field: Field, value: u8) -> Option<usize> {
+        let Slot { operator, extension, .. } = &mut self.slots[place];
+        let (target, register) = match field {
+            Field::TremoloDepth => (&mut operator.tremolo_depth, ROUTING),
+            Field::VibratoDepth => (&mut operator.vibrato_depth, ROUTING),
+            Field::SustainRate => (&mut extension.modulation_input, ROUTING),
+            Field::FixedFrequency => (&mut extension.output_level, OUTPUT),
+            Field::Waveform => (&mut operator.waveform, OUTPUT),
+            Field::CoarseDetune => (&mut extension.delay, DELAY),
+            Field::RateScaling => {
+                (extension.left, extension.right) = (value & 2 != 0, value & 1 != 0);
+                return Some(ROUTING);
+            }
+            _ => return fields::set(operator, field, value),
+        };
+        *target = value;
+        Some(register)
+    }
+}
+
+#[derive(Clone)]
+pub struct EsfmDriver {
+    bus: Bus<Esfm>,
+    voices: [Voice; CHANNELS],
+}
+
+impl EsfmDriver {
+    pub fn new(setup: &Setup) -> Self {
+        Self { bus: Bus::new(Esfm::default(), TICK, setup.context), voices: [Voice::default(); CHANNELS] }
+    }
+
+    fn set(&mut self, channel: &Channel, index: usize, place: usize, register: usize, context: Context) {
+        let value = self.voices[index].register(place, register, channel.output_volume, context);
+        self.bus.set(address(index, place, register), value);
+    }
+
+    fn set_in_all(&mut self, channel: &Channel, index: usize, register: usize, context: Context) {
+        (0..4).for_each(|place| self.set(channel, index, place, register, context));
+    }
+
+    fn set_field(&mut self, channel: &Channel, index: usize, effect: FieldEffect, context: Context) {
+        for place in effect.operators {
+            if let Some(register) = self.voices[index].set_field(place, effect.field, effect.value) {
+                self.set(channel, index, place, register, context);
+            }
+        }
+    }
+
+    fn load(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        let Patch { fm, esfm, .. } = Patch::of(channel, InstrumentKind::Esfm, context);
+        let voice = &mut self.voices[index];
+        (voice.noise, voice.fixed_block, channel.instrument_changed) = (esfm.noise, fm.block, false);
+        for (place, slot) in voice.slots.iter_mut().enumerate() {
+            (slot.operator, slot.extension) = (fm.operators[place], esfm.operators[place]);
+        }
+        for register in (0..8).filter(|&register| register != FREQUENCY) {
+            self.set_in_all(channel, index, register, context);
+        }
+    }
+
+    fn apply_macros(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        let macros = &channel.macros;
+        if macros.fresh(ChannelMacro::Volume).is_some() {
+            self.set_in_all(channel, index, OUTPUT, context);
+            self.set_in_all(channel, index, fields::LEVEL, context);
+        }
+        if let Some(pan) = macros.fresh(ChannelMacro::PanLeft) {
+            self.voices[index].muted = [pan & 2 == 0, pan & 1 == 0];
+            self.set_in_all(channel, index, ROUTING, context);
+        }
+        if let Some(mode) = macros.fresh(ChannelMacro::Duty) {
+            self.voices[index].noise = mode as u8;
+            self.set(channel, index, 3, OUTPUT, context);
+        }
+        for (place, field, value) in macros.fresh_for_operators() {
+            let effect = FieldEffect { operators: place..place + 1, field, value: value as u8 };
+            self.set_field(channel, index, effect, context);
+        }
+        // In a song the macro strikes the key even after a note-off.
+        let may_strike = if context.live { channel.active } else { self.voices[index].has_played };
+        channel.key_on |= may_strike && macros.fresh(ChannelMacro::PhaseReset) == Some(1);
+    }
+
+    fn resets(&self, channel: &Channel, index: usize) -> bool {
+        channel.key_on && self.voices[index].hard_reset
+    }
+
+    fn strike(&mut self, index: usize) {
+        key_addresses(index).for_each(|address| self.bus.write(address, 1));
+    }
+
+    /// The effects that change an operator's frequency.
+    fn tuning_effect(&mut self, index: usize, code: u8, value: u8) -> bool {
+        let slots = &mut self.voices[index].slots;
+        let (place, needs_fixed) = match code {
+            0x2f => (usize::from(value >> 4).wrapping_sub(1), true),
+            0x30..=0x3f => (usize::from(code / 4 % 4), true),
+            _ => (usize::from(code % 4), false),
+        };
+        let Some(slot) = slots.get_mut(place).filter(|slot| slot.extension.fixed == needs_fixed) else { return false };
+        match code {
+            0x2f => slot.set_fixed_block(value.into()),
+            0x30..=0x3f => slot.set_fixed(0x3ff, u16::from_le_bytes([value, code])),
+            _ => slot.extension.detune = (value ^ 0x80) as i8,
+        }
+        true
+    }
+}
+
+/// The effects that set a field which only ESFM has, by the macro that stands for it.
+fn extension_effect(code: u8, value: u8) -> Option<FieldEffect> {
+    let named = fields::named_operators(value, 4);
+    let (operators, field, value) = match code {
+        0x10 if value >= 0x10 => (named?, Field::TremoloDepth, value & 1),
+        0x17 if value >= 0x10 => (named?, Field::VibratoDepth, value & 1),
+        0x20..=0x23 => {
+            let place = usize::from(code % 4);
+            (place..place + 1, Field::RateScaling, u8::from(value >= 0x10) << 1 | u8::from(value & 15 != 0))
+        }
+        0x24 => (named?, Field::FixedFrequency, value & 7),
+        0x25 => (named?, Field::SustainRate, value & 7),
+        0x26 => (named?, Field::CoarseDetune, value & 7),
+        _ => return None,
+    };
+    Some(FieldEffect { operators, field, value })
+}
+
+impl Driver for EsfmDriver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Samples((CLOCK / 288.0).floor())]
+    }
+
+    fn is_stereo(&self) -> bool {
+        true
+    }
+
+    fn rules(&self, _: usize) -> Rules {
+        Tuning::ESFM.rules(63, CLOCK, 32_768.0 * 288.0)
+    }
+
+    fn intercept(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) -> Option<Command> {
+        let voice = self.voices.get_mut(index)?;
+        Tuning::ESFM.intercept(command, &mut channels[index], voice.fixed_block, &mut voice.slide_paused, context)
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let (channel, voice) = (&mut channels[index], &mut self.voices[index]);
+        if let Command::NoteOn(_) = command {
+            voice.has_played = true;
+            for slot in &mut voice.slots {
+                (slot.arpeggio, slot.pitch_offset, slot.pitch_sum) = (None, None, 0);
+            }
+        }
+        match command {
+            Command::NoteOn(_) | Command::Legato(_) if channel.instrument_changed => self.load(channel, index, context),
+            Command::Refresh if !channel.instrument_changed => self.load(channel, index, context),
+            // A song's note keeps the level that the last note's volume macro left.
+            Command::NoteOn(_) if context.live => self.set_in_all(channel, index, fields::LEVEL, context),
+            Command::Volume(_) => self.set_in_all(channel, index, fields::LEVEL, context),
+            Command::Pan { left, right } => {
+                voice.muted = [left == 0, right == 0];
+                self.set_in_all(channel, index, ROUTING, context);
+            }
+            _ => {}
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, channels: &mut [Channel], index: usize, context: Context) -> bool {
+        let ChipEffect { stage, code, value } = effect;
+        let (channel, Some(voice)) = (&mut channels[index], self.voices.get_mut(index)) else { return false };
+        match (stage, code) {
+            (Stage::BeforeNote, 0x2e) => voice.hard_reset = value != 0,
+            (Stage::AfterNote, 0x27) => {
+                // The mode lasts only until the register is next set.
+                let value = Voice { noise: value, ..*voice }.register(3, OUTPUT, 0, context);
+                self.bus.set(address(index, 3, OUTPUT), value);
+            }
+            (Stage::AfterNote, 0x2f..=0x43) => channel.pitch.changed |= self.tuning_effect(index, code, value),
+            (Stage::AfterNote, _) => {
+                let Some(effect) = extension_effect(code, value).or(FieldEffect::decode(code, value, 4)) else {
+                    return false;
+                };
+                self.set_field(channel, index, effect, context);
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        for (index, channel) in channels.iter_mut().enumerate().take(CHANNELS) {
+            if channel.macros.any_fresh() {
+                self.apply_macros(channel, index, context);
+            }
+            for (place, slot) in self.voices[index].slots.iter_mut().enumerate() {
+                channel.pitch.changed |= slot.follow_pitch_macros(channel, place, context);
+            }
+        }
+        self.bus.flush();
+        let channels = || channels.iter().enumerate().take(CHANNELS);
+        // The writes after a hard reset count towards its wait.
+        let (mut resets, mut writes) = (false, 0);
+        for (index, channel) in channels().filter(|(_, channel)| channel.key_on || channel.key_off) {
+            key_addresses(index).for_each(|address| self.bus.lift(address, 0));
+            if self.resets(channel, index) {
+                (0..4).for_each(|place| self.bus.borrow(address(index, place, RELEASE), FASTEST_RELEASE));
+                (resets, writes) = (true, writes + 4);
+            }
+        }
+        for (index, channel) in channels() {
+            let voice = &mut self.voices[index];
+            for (place, slot) in voice.slots.iter_mut().enumerate().filter(|_| channel.pitch.changed) {
+                slot.tune(channel, voice.fixed_block, context);
+                self.bus.write(address(index, place, FREQUENCY), slot.frequency as u8);
+                self.bus.write(address(index, place, DELAY), slot.delay_register());
+                writes += 2;
+            }
+            if channel.key_on && !voice.hard_reset {
+                self.strike(index);
+            }
+        }
+        if resets {
+            self.bus.pause(HARD_RESET_TICKS.saturating_sub(writes));
+            for (index, channel) in channels() {
+                if self.resets(channel, index) {
+                    (0..4).for_each(|place| self.bus.restore(address(index, place, RELEASE)));
+                    self.strike(index);
+                }
+            }
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
+        self.bus.chip.render(&mut output.samples(0));
+    }
+}

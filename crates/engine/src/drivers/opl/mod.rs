@@ -1,0 +1,162 @@
+//! The OPL family, the OPLL and ESFM: catalogue entries.
+
+mod bus;
+mod esfm;
+mod fields;
+mod layout;
+mod opl3;
+mod opll;
+mod tuning;
+
+use esfm::EsfmDriver;
+use ingot_formats::InstrumentKind as Kind;
+use opl3::{Model, OplDriver};
+use opll::{DRUM_PRESET, OpllDriver};
+
+use super::adpcm_b;
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::driver::assemble;
+
+/// `N` channel names: those of `parts`, one after the other.
+const fn joined<const N: usize>(parts: &[&[&'static str]]) -> [&'static str; N] {
+    let (mut names, mut count, mut part) = ([""; N], 0, 0);
+    while part < parts.len() {
+        let mut index = 0;
+        while index < parts[part].len() {
+            names[count] = parts[part][index];
+            (count, index) = (count + 1, index + 1);
+        }
+        part += 1;
+    }
+    names
+}
+
+const fn fm_names(count: usize) -> &'static [&'static str] {
+    const NAMES: &[&str] = &[
+        "FM 1", "FM 2", "FM 3", "FM 4", "FM 5", "FM 6", "FM 7", "FM 8", "FM 9", "FM 10", "FM 11", "FM 12",
+        "FM 13", "FM 14", "FM 15", "FM 16", "FM 17", "FM 18",
+    ];
+    NAMES.split_at(count).0
+}
+
+const DRUMS: &[&str] = &["Kick", "Snare", "Tom", "Cymbal", "Hi-hat"];
+const SIX_AND_DRUMS: &[&str] = &joined::<11>(&[fm_names(6), DRUMS]);
+
+const fn first_channels(count: usize) -> &'static [usize] {
+    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17].split_at(count).0
+}
+
+const NINE_VOICES: Voicing = Voicing::new("FM", &[Kind::Opl], first_channels(9));
+
+const fn two_operators(voices: usize) -> Voicing {
+    Voicing {
+        suits: |instrument| instrument.fm.operator_count != 4,
+        ..Voicing::new("FM", &[Kind::Opl], first_channels(voices))
+    }
+}
+
+const FOUR_OPERATORS: Voicing = Voicing {
+    suits: |instrument| instrument.fm.operator_count == 4,
+    ..Voicing::new("Four-operator FM", &[Kind::Opl], &[0, 2, 4, 6, 8, 10])
+};
+
+/// A voicing for each of the drums on these channels. The first is the kick, a two-operator voice.
+const fn drums(channels: &'static [[usize; 1]; 5]) -> [Voicing; 5] {
+    const fn drum(channels: &'static [[usize; 1]; 5], index: usize, kinds: &'static [Kind]) -> Voicing {
+        Voicing { also_for: &[Kind::Opl], c_4_sounds_as: None, ..Voicing::new(DRUMS[index], kinds, &channels[index]) }
+    }
+    const KIT: &[Kind] = &[Kind::OplDrums];
+    [drum(channels, 0, &[]), drum(channels, 1, KIT), drum(channels, 2, KIT), drum(channels, 3, KIT), drum(channels, 4, KIT)]
+}
+
+const DRUMS_AFTER_SIX: &[Voicing] = &drums(&[[6], [7], [8], [9], [10]]);
+
+/// The chip has one user patch, so each voice that uses it gets a chip.
+const fn opll_voicings(voices: usize) -> [Voicing; 2] {
+    [
+        Voicing {
+            suits: |instrument| instrument.fm.opll_preset == 0,
+            hardware_voices: voices,
+            ..Voicing::new("FM", &[Kind::Opll], &[0])
+        },
+        Voicing {
+            suits: |instrument| (1..DRUM_PRESET).contains(&instrument.fm.opll_preset),
+            ..Voicing::new("Built-in patch", &[Kind::Opll], first_channels(voices))
+        },
+    ]
+}
+
+macro_rules! opl {
+    ($id:literal, $name:literal, $model:ident, $drums:literal, $channels:expr, $voicings:expr) => {
+        ChipInfo {
+            id: $id,
+            name: $name,
+            channels: $channels,
+            voicings: $voicings,
+            build: |setup| assemble(OplDriver::new(setup, Model::$model, $drums), setup),
+        }
+    };
+}
+
+pub(super) const CHIPS: &[ChipInfo] = &[
+    opl!(0x91, "YMF262 (OPL3)", Opl3, false, fm_names(18), &[two_operators(18), FOUR_OPERATORS]),
+    opl!(
+        0xa4,
+        "YMF262 (OPL3) with drums",
+        Opl3,
+        true,
+        &joined::<20>(&[fm_names(15), DRUMS]),
+        &drums(&[[15], [16], [17], [18], [19]])
+    ),
+    opl!(0x90, "YM3812 (OPL2)", Opl2, false, fm_names(9), &[NINE_VOICES]),
+    opl!(0xa3, "YM3812 (OPL2) with drums", Opl2, true, SIX_AND_DRUMS, DRUMS_AFTER_SIX),
+    opl!(0x8f, "YM3526 (OPL)", Opl, false, fm_names(9), &[NINE_VOICES]),
+    opl!(0xa2, "YM3526 (OPL) with drums", Opl, true, SIX_AND_DRUMS, DRUMS_AFTER_SIX),
+    opl!(0xb2, "Y8950", Y8950, false, &joined::<10>(&[fm_names(9), &["ADPCM"]]), &[NINE_VOICES, adpcm_b::voicing(&[9])]),
+    opl!(0xb3, "Y8950 with drums", Y8950, true, &joined::<12>(&[SIX_AND_DRUMS, &["ADPCM"]]), &[]),
+    opl!(
+        0x01,
+        "YMU759 (MA-2)",
+        Ymu759,
+        false,
+        &joined::<17>(&[fm_names(16), &["PCM"]]),
+        &[two_operators(16), FOUR_OPERATORS]
+    ),
+    ChipInfo {
+        id: 0x89,
+        name: "YM2413 (OPLL)",
+        channels: fm_names(9),
+        voicings: &{
+            let [user, built_in] = opll_voicings(9);
+            let drums = Voicing {
+                suits: |instrument| instrument.fm.opll_preset >= DRUM_PRESET,
+                hardware_voices: 5,
+                c_4_sounds_as: None,
+                ..Voicing::new("Drums", &[Kind::Opll], &[6])
+            };
+            [user, built_in, drums]
+        },
+        build: |setup| assemble(OpllDriver::new(setup, false), setup),
+    },
+    ChipInfo {
+        id: 0xa7,
+        name: "YM2413 (OPLL) with drums",
+        channels: SIX_AND_DRUMS,
+        voicings: &[],
+        build: |setup| assemble(OpllDriver::new(setup, true), setup),
+    },
+    ChipInfo {
+        id: 0x9d,
+        name: "VRC7",
+        channels: fm_names(6),
+        voicings: &opll_voicings(6),
+        build: |setup| assemble(OpllDriver::vrc7(setup), setup),
+    },
+    ChipInfo {
+        id: 0xd1,
+        name: "ESFM",
+        channels: fm_names(18),
+        voicings: &[Voicing::new("FM", &[Kind::Esfm], first_channels(18))],
+        build: |setup| assemble(EsfmDriver::new(setup), setup),
+    },
+];
