@@ -8,6 +8,7 @@ mod console;
 mod four_operator;
 mod game_boy;
 mod nes;
+mod opl;
 mod pc_engine;
 mod pcm;
 mod rare;
@@ -30,6 +31,7 @@ pub(crate) const FAMILIES: &[&[ChipInfo]] = &[
 
     // AY and Yamaha OPL
     ay::CHIPS,
+    opl::CHIPS,
 
     // Nintendo and wavetable consoles
     nes::CHIPS,

@@ -2,7 +2,9 @@
 
 use ingot_chips::opl::{Esfm, TICK};
 use ingot_chips::output::{Output, Stream};
-use ingot_formats::{ChannelMacro, EsfmOperator, InstrumentKind, MacroTarget, Operator, OperatorMacro as Field};
+use ingot_formats::{
+    ChannelMacro, EsfmOperator, InstrumentKind, MacroTarget, Operator, OperatorMacro as Field,
+};
 
 use super::bus::Bus;
 use super::fields::{self, FASTEST_RELEASE, FieldEffect, HARD_RESET_TICKS, Patch, RELEASE};
@@ -60,7 +62,8 @@ impl Slot {
 
     /// Returns whether the frequency may have changed.
     fn follow_pitch_macros(&mut self, channel: &Channel, place: usize, context: Context) -> bool {
-        let targets = [Field::SsgEnvelope, Field::Detune].map(|field| MacroTarget::Operator(place as u8, field));
+        let targets =
+            [Field::SsgEnvelope, Field::Detune].map(|field| MacroTarget::Operator(place as u8, field));
         let [coarse, fine] = targets.map(|target| channel.macros.fresh(target));
         if self.extension.fixed {
             coarse.into_iter().for_each(|block| self.set_fixed_block(block as u16));
@@ -86,10 +89,12 @@ impl Slot {
                 Arpeggio::Relative(offset) => Arpeggio::Relative(offset + semitones),
                 Arpeggio::Fixed(key) => Arpeggio::Fixed(key + semitones),
             };
-            pitch.macro_offset = self.pitch_offset.unwrap_or(pitch.macro_offset) + i32::from(self.extension.detune);
+            pitch.macro_offset =
+                self.pitch_offset.unwrap_or(pitch.macro_offset) + i32::from(self.extension.detune);
         }
         let fixed = self.extension.fixed && !pitch.raw;
-        self.frequency = if fixed { self.fixed_frequency() } else { Tuning::ESFM.registers(pitch, fixed_block, context) };
+        self.frequency =
+            if fixed { self.fixed_frequency() } else { Tuning::ESFM.registers(pitch, fixed_block, context) };
     }
 }
 
@@ -119,11 +124,16 @@ impl Voice {
         match register {
             DELAY => slot.delay_register(),
             ROUTING => {
-                let sides = u8::from(extension.left && !self.muted[0]) | u8::from(extension.right && !self.muted[1]) << 1;
+                let sides = u8::from(extension.left && !self.muted[0])
+                    | u8::from(extension.right && !self.muted[1]) << 1;
                 let depths = operator.tremolo_depth << 1 | operator.vibrato_depth & 1;
                 depths << 6 | sides << 4 | (extension.modulation_input & 7) << 1
             }
-            OUTPUT => extension.output_level << 5 | if place == 3 { (self.noise & 3) << 3 } else { 0 } | operator.waveform & 7,
+            OUTPUT => {
+                extension.output_level << 5
+                    | if place == 3 { (self.noise & 3) << 3 } else { 0 }
+                    | operator.waveform & 7
+            }
             _ => {
                 let scaled = fields::follows_volume(operator, self.is_carrier(place));
                 let masked = Operator {
@@ -238,7 +248,9 @@ impl EsfmDriver {
             0x30..=0x3f => (usize::from(code / 4 % 4), true),
             _ => (usize::from(code % 4), false),
         };
-        let Some(slot) = slots.get_mut(place).filter(|slot| slot.extension.fixed == needs_fixed) else { return false };
+        let Some(slot) = slots.get_mut(place).filter(|slot| slot.extension.fixed == needs_fixed) else {
+            return false;
+        };
         match code {
             0x2f => slot.set_fixed_block(value.into()),
             0x30..=0x3f => slot.set_fixed(0x3ff, u16::from_le_bytes([value, code])),
@@ -279,9 +291,21 @@ impl Driver for EsfmDriver {
         Tuning::ESFM.rules(63, CLOCK, 32_768.0 * 288.0)
     }
 
-    fn intercept(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) -> Option<Command> {
+    fn intercept(
+        &mut self,
+        command: Command,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> Option<Command> {
         let voice = self.voices.get_mut(index)?;
-        Tuning::ESFM.intercept(command, &mut channels[index], voice.fixed_block, &mut voice.slide_paused, context)
+        Tuning::ESFM.intercept(
+            command,
+            &mut channels[index],
+            voice.fixed_block,
+            &mut voice.slide_paused,
+            context,
+        )
     }
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
@@ -293,7 +317,9 @@ impl Driver for EsfmDriver {
             }
         }
         match command {
-            Command::NoteOn(_) | Command::Legato(_) if channel.instrument_changed => self.load(channel, index, context),
+            Command::NoteOn(_) | Command::Legato(_) if channel.instrument_changed => {
+                self.load(channel, index, context)
+            }
             Command::Refresh if !channel.instrument_changed => self.load(channel, index, context),
             // A song's note keeps the level that the last note's volume macro left.
             Command::NoteOn(_) if context.live => self.set_in_all(channel, index, fields::LEVEL, context),
@@ -306,7 +332,13 @@ impl Driver for EsfmDriver {
         }
     }
 
-    fn effect(&mut self, effect: ChipEffect, channels: &mut [Channel], index: usize, context: Context) -> bool {
+    fn effect(
+        &mut self,
+        effect: ChipEffect,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> bool {
         let ChipEffect { stage, code, value } = effect;
         let (channel, Some(voice)) = (&mut channels[index], self.voices.get_mut(index)) else { return false };
         match (stage, code) {
@@ -316,9 +348,12 @@ impl Driver for EsfmDriver {
                 let value = Voice { noise: value, ..*voice }.register(3, OUTPUT, 0, context);
                 self.bus.set(address(index, 3, OUTPUT), value);
             }
-            (Stage::AfterNote, 0x2f..=0x43) => channel.pitch.changed |= self.tuning_effect(index, code, value),
+            (Stage::AfterNote, 0x2f..=0x43) => {
+                channel.pitch.changed |= self.tuning_effect(index, code, value)
+            }
             (Stage::AfterNote, _) => {
-                let Some(effect) = extension_effect(code, value).or(FieldEffect::decode(code, value, 4)) else {
+                let Some(effect) = extension_effect(code, value).or(FieldEffect::decode(code, value, 4))
+                else {
                     return false;
                 };
                 self.set_field(channel, index, effect, context);

@@ -25,7 +25,11 @@ pub struct Patch {
 
 impl Patch {
     pub fn of(channel: &Channel, fallback: InstrumentKind, context: Context) -> Self {
-        let take = |instrument: &Instrument| Self { kind: instrument.kind, fm: instrument.fm, esfm: instrument.esfm };
+        let take = |instrument: &Instrument| Self {
+            kind: instrument.kind,
+            fm: instrument.fm,
+            esfm: instrument.esfm,
+        };
         context.chosen_instrument(channel).map_or_else(|| take(&Instrument::fallback(fallback)), take)
     }
 }

@@ -63,10 +63,20 @@ const FOUR_OPERATORS: Voicing = Voicing {
 /// A voicing for each of the drums on these channels. The first is the kick, a two-operator voice.
 const fn drums(channels: &'static [[usize; 1]; 5]) -> [Voicing; 5] {
     const fn drum(channels: &'static [[usize; 1]; 5], index: usize, kinds: &'static [Kind]) -> Voicing {
-        Voicing { also_for: &[Kind::Opl], c_4_sounds_as: None, ..Voicing::new(DRUMS[index], kinds, &channels[index]) }
+        Voicing {
+            also_for: &[Kind::Opl],
+            c_4_sounds_as: None,
+            ..Voicing::new(DRUMS[index], kinds, &channels[index])
+        }
     }
     const KIT: &[Kind] = &[Kind::OplDrums];
-    [drum(channels, 0, &[]), drum(channels, 1, KIT), drum(channels, 2, KIT), drum(channels, 3, KIT), drum(channels, 4, KIT)]
+    [
+        drum(channels, 0, &[]),
+        drum(channels, 1, KIT),
+        drum(channels, 2, KIT),
+        drum(channels, 3, KIT),
+        drum(channels, 4, KIT),
+    ]
 }
 
 const DRUMS_AFTER_SIX: &[Voicing] = &drums(&[[6], [7], [8], [9], [10]]);
@@ -112,7 +122,14 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     opl!(0xa3, "YM3812 (OPL2) with drums", Opl2, true, SIX_AND_DRUMS, DRUMS_AFTER_SIX),
     opl!(0x8f, "YM3526 (OPL)", Opl, false, fm_names(9), &[NINE_VOICES]),
     opl!(0xa2, "YM3526 (OPL) with drums", Opl, true, SIX_AND_DRUMS, DRUMS_AFTER_SIX),
-    opl!(0xb2, "Y8950", Y8950, false, &joined::<10>(&[fm_names(9), &["ADPCM"]]), &[NINE_VOICES, adpcm_b::voicing(&[9])]),
+    opl!(
+        0xb2,
+        "Y8950",
+        Y8950,
+        false,
+        &joined::<10>(&[fm_names(9), &["ADPCM"]]),
+        &[NINE_VOICES, adpcm_b::voicing(&[9])]
+    ),
     opl!(0xb3, "Y8950 with drums", Y8950, true, &joined::<12>(&[SIX_AND_DRUMS, &["ADPCM"]]), &[]),
     opl!(
         0x01,

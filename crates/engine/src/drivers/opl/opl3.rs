@@ -5,7 +5,9 @@ use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, Fm, InstrumentKind, OperatorMacro};
 
 use super::bus::Bus;
-use super::fields::{self, FASTEST_RELEASE, FieldEffect, HARD_RESET_TICKS, LEVEL, Patch, RELEASE, VOLUME_LAW};
+use super::fields::{
+    self, FASTEST_RELEASE, FieldEffect, HARD_RESET_TICKS, LEVEL, Patch, RELEASE, VOLUME_LAW,
+};
 use super::layout::Layout;
 use super::tuning::Tuning;
 use crate::channel::{Channel, Command, Context, Rules};
@@ -159,7 +161,8 @@ impl OplDriver {
         let voice = &self.voices[index];
         let operator = &voice.patch.operators[self.reordered(index, place)];
         let carriers = CARRIERS[self.chain_length(index) / 4][usize::from(voice.patch.algorithm & 3)];
-        let scaled = self.layout.is_single(index) || fields::follows_volume(operator, carriers >> place & 1 != 0);
+        let scaled =
+            self.layout.is_single(index) || fields::follows_volume(operator, carriers >> place & 1 != 0);
         let value = match fields::registers(operator, scaled.then_some(voice.volume), context).get(register) {
             Some(&value) => value,
             None if matches!(self.model, Model::Opl | Model::Y8950) => return,
@@ -192,7 +195,8 @@ impl OplDriver {
 
     fn set_patch(&mut self, index: usize, context: Context) {
         for place in 0..self.chain_length(index) {
-            (0..OPERATOR_REGISTERS.len()).for_each(|register| self.set_register(index, place, register, context));
+            (0..OPERATOR_REGISTERS.len())
+                .for_each(|register| self.set_register(index, place, register, context));
         }
         for half in 0..self.chain_length(index) / 2 {
             self.bus.repeat(CONNECTION + self.layout.channel_offset(index + half));
@@ -201,7 +205,8 @@ impl OplDriver {
     }
 
     fn patch_of(&self, channel: &Channel, index: usize, context: Context) -> Patch {
-        let fallback = if self.layout.is_single(index) { InstrumentKind::OplDrums } else { InstrumentKind::Opl };
+        let fallback =
+            if self.layout.is_single(index) { InstrumentKind::OplDrums } else { InstrumentKind::Opl };
         Patch::of(channel, fallback, context)
     }
 
@@ -263,7 +268,8 @@ impl OplDriver {
         channel.key_on |= channel.active && macros.fresh(ChannelMacro::PhaseReset) == Some(1);
         let voice = &mut self.voices[index];
         let pan = macros.fresh(ChannelMacro::PanLeft).filter(|_| self.layout.is_opl3);
-        let (algorithm, feedback) = (macros.fresh(ChannelMacro::Algorithm), macros.fresh(ChannelMacro::Feedback));
+        let (algorithm, feedback) =
+            (macros.fresh(ChannelMacro::Algorithm), macros.fresh(ChannelMacro::Feedback));
         voice.sides = pan.map_or(voice.sides, |pan| (pan >> 1 & 1 | (pan & 1) << 1) as u8);
         voice.patch.algorithm = algorithm.map_or(voice.patch.algorithm, |value| value as u8);
         voice.patch.feedback = feedback.map_or(voice.patch.feedback, |value| value as u8);
@@ -277,7 +283,8 @@ impl OplDriver {
 
     /// The addresses of the release rates of the notes that start with a hard reset.
     fn hard_resets(&self, channels: &[Channel], index: usize) -> impl Iterator<Item = usize> + use<> {
-        let resets = channels[index].key_on && self.voices[index].hard_reset && self.layout.drum(index).is_none();
+        let resets =
+            channels[index].key_on && self.voices[index].hard_reset && self.layout.drum(index).is_none();
         let (layout, length) = (self.layout, if resets { self.chain_length(index) } else { 0 });
         let offsets = (0..length).filter_map(move |place| layout.operator_offset(index, place));
         offsets.map(|offset| OPERATOR_REGISTERS[RELEASE] + offset)
@@ -292,7 +299,8 @@ impl OplDriver {
             self.bus.write(FOUR_OPERATOR_SWITCHES, leaders | std::mem::replace(&mut self.leaders, leaders));
         }
         let (mut resets, mut lifted_drums) = (0, 0);
-        for (index, _) in channels.iter().enumerate().filter(|(_, channel)| channel.key_on || channel.key_off) {
+        for (index, _) in channels.iter().enumerate().filter(|(_, channel)| channel.key_on || channel.key_off)
+        {
             match self.layout.drum(index) {
                 Some(drum) => lifted_drums |= 0x10 >> drum,
                 None => {
@@ -326,7 +334,8 @@ impl OplDriver {
             let voice = &mut self.voices[index];
             if channel.pitch.changed {
                 let fixed = voice.fixed_frequency.filter(|_| !channel.pitch.raw);
-                voice.frequency = fixed.unwrap_or_else(|| Tuning::OPL.registers(channel.pitch, voice.patch.block, context));
+                voice.frequency =
+                    fixed.unwrap_or_else(|| Tuning::OPL.registers(channel.pitch, voice.patch.block, context));
                 self.bus.write(FREQUENCY + self.layout.channel_offset(index), voice.frequency as u8);
             }
             let (drum, waits) = (self.layout.drum(index), channel.key_on && voice.hard_reset);
@@ -389,12 +398,24 @@ impl Driver for OplDriver {
         Rules { slide_floor: if index > 5 { 72 } else { 60 }, ..rules }
     }
 
-    fn intercept(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) -> Option<Command> {
+    fn intercept(
+        &mut self,
+        command: Command,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> Option<Command> {
         if !self.is_free(index) && self.adpcm_at(index).is_none() {
             return matches!(command, Command::Instrument(_)).then_some(command);
         }
         let voice = &mut self.voices[index];
-        Tuning::OPL.intercept(command, &mut channels[index], voice.patch.block, &mut voice.slide_paused, context)
+        Tuning::OPL.intercept(
+            command,
+            &mut channels[index],
+            voice.patch.block,
+            &mut voice.slide_paused,
+            context,
+        )
     }
 
     fn prepare_note(&mut self, channel: &mut Channel, index: usize, context: Context) {
@@ -453,7 +474,8 @@ impl Driver for OplDriver {
             }
             (Stage::AfterNote, 0x54) if matches!(self.model, Model::Opl | Model::Y8950) => {}
             (Stage::AfterNote, _) => {
-                let Some(FieldEffect { operators, field, value }) = FieldEffect::decode(code, value, 4) else {
+                let Some(FieldEffect { operators, field, value }) = FieldEffect::decode(code, value, 4)
+                else {
                     return false;
                 };
                 operators.for_each(|place| self.set_field(index, place, field, value, context));
@@ -467,7 +489,9 @@ impl Driver for OplDriver {
         self.update_adpcm(channels, context);
         let count = self.fm_channels().min(channels.len());
         let channels = &mut channels[..count];
-        for (index, channel) in channels.iter_mut().enumerate().filter(|(_, channel)| channel.macros.any_fresh()) {
+        for (index, channel) in
+            channels.iter_mut().enumerate().filter(|(_, channel)| channel.macros.any_fresh())
+        {
             self.apply_macros(channel, index, context);
         }
         let resets = self.lift_keys(channels);

@@ -110,7 +110,11 @@ impl OpllDriver {
     fn set_user_register(&mut self, index: usize, register: usize, context: Context) {
         let patch = &self.voices[index].patch;
         let source = &patch.operators[register % 2];
-        let operator = Operator { sustain: source.ssg_envelope >> 3 & 1, total_level: source.total_level & 63, ..*source };
+        let operator = Operator {
+            sustain: source.ssg_envelope >> 3 & 1,
+            total_level: source.total_level & 63,
+            ..*source
+        };
         let value = if register == FEEDBACK {
             let half_sines = (patch.frequency_sensitivity & 1) << 4 | (patch.amplitude_sensitivity & 1) << 3;
             operator.key_scale_level << 6 | half_sines | patch.feedback
@@ -145,7 +149,9 @@ impl OpllDriver {
 
     fn set_drum_volumes(&mut self) {
         let [kick, snare, tom, cymbal, hi_hat] =
-            std::array::from_fn(|drum| if self.drums_struck[drum] { self.drum_attenuations[drum] } else { 15 });
+            std::array::from_fn(
+                |drum| if self.drums_struck[drum] { self.drum_attenuations[drum] } else { 15 },
+            );
         for (index, value) in (KICK..).zip([kick, hi_hat << 4 | snare, tom << 4 | cymbal]) {
             self.bus.set(VOLUME + index, value);
         }
@@ -194,7 +200,9 @@ impl OpllDriver {
             self.drums = Drums::ByNote;
             let own = [patch.kick_frequency, patch.snare_hat_frequency, patch.tom_top_frequency];
             let frequencies = if context.live && patch.fixed_drums { own } else { STOCK_DRUM_FREQUENCIES };
-            (KICK..).zip(frequencies).for_each(|(channel, frequency)| self.write_drum_frequency(channel, frequency & 0xfff));
+            (KICK..)
+                .zip(frequencies)
+                .for_each(|(channel, frequency)| self.write_drum_frequency(channel, frequency & 0xfff));
         }
     }
 
@@ -270,7 +278,9 @@ impl OpllDriver {
             };
             match self.set_field(index, place, field, value as u8) {
                 // Furnace writes the other operator's key scale level.
-                Some(register) if field == Field::KeyScaleLevel && !context.live => registers |= 1 << (register ^ 1),
+                Some(register) if field == Field::KeyScaleLevel && !context.live => {
+                    registers |= 1 << (register ^ 1)
+                }
                 Some(register) => registers |= 1 << register,
                 None if field == Field::TotalLevel => self.set_patch_and_volume(channel, index, context),
                 None => {}
@@ -340,14 +350,29 @@ impl Driver for OpllDriver {
     }
 
     fn rules(&self, index: usize) -> Rules {
-        Rules { slide_floor: if index > 5 { 72 } else { 60 }, ..Tuning::OPLL.rules(15, self.clock, 1_180_068.0) }
+        Rules {
+            slide_floor: if index > 5 { 72 } else { 60 },
+            ..Tuning::OPLL.rules(15, self.clock, 1_180_068.0)
+        }
     }
 
-    fn intercept(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) -> Option<Command> {
+    fn intercept(
+        &mut self,
+        command: Command,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> Option<Command> {
         if !self.exists(index) {
             return matches!(command, Command::Instrument(_)).then_some(command);
         }
-        Tuning::OPLL.intercept(command, &mut channels[index], self.voices[index].patch.block, &mut false, context)
+        Tuning::OPLL.intercept(
+            command,
+            &mut channels[index],
+            self.voices[index].patch.block,
+            &mut false,
+            context,
+        )
     }
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
@@ -379,7 +404,13 @@ impl Driver for OpllDriver {
         }
     }
 
-    fn effect(&mut self, effect: ChipEffect, channels: &mut [Channel], index: usize, context: Context) -> bool {
+    fn effect(
+        &mut self,
+        effect: ChipEffect,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> bool {
         let ChipEffect { stage, code, value } = effect;
         match (stage, code) {
             (Stage::BeforeNote, 0x18) if self.has_drum_channels => {
@@ -398,7 +429,8 @@ impl Driver for OpllDriver {
                 self.set_user_register(index, FEEDBACK, context);
             }
             _ => {
-                let Some(FieldEffect { operators, field, value }) = FieldEffect::decode(code, value, 2) else {
+                let Some(FieldEffect { operators, field, value }) = FieldEffect::decode(code, value, 2)
+                else {
                     return false;
                 };
                 for place in operators {
@@ -408,7 +440,8 @@ impl Driver for OpllDriver {
                     };
                     self.set_user_register(index, register, context);
                     // Most effects take the other operator's register from this channel too.
-                    if field != Field::Multiplier && (register / 2 != LEVEL || field == Field::KeyScaleLevel) {
+                    if field != Field::Multiplier && (register / 2 != LEVEL || field == Field::KeyScaleLevel)
+                    {
                         self.set_user_register(index, register ^ 1, context);
                     }
                 }

@@ -33,7 +33,11 @@ impl Tuning {
             pitch_macro_limit: self.highest(),
             always_gets_volume: false,
             slide_drops_arpeggio: true,
-            ..Rules::with_envelope(maximum_volume, VOLUME_LAW, Scale::frequency(clock, divider, self.highest()))
+            ..Rules::with_envelope(
+                maximum_volume,
+                VOLUME_LAW,
+                Scale::frequency(clock, divider, self.highest()),
+            )
         }
     }
 
