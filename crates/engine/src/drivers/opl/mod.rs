@@ -5,12 +5,14 @@ mod esfm;
 mod fields;
 mod layout;
 mod opl3;
+mod opl4;
 mod opll;
 mod tuning;
 
 use esfm::EsfmDriver;
 use ingot_formats::InstrumentKind as Kind;
 use opl3::{Model, OplDriver};
+use opl4::Opl4Driver;
 use opll::{DRUM_PRESET, OpllDriver};
 
 use super::adpcm_b;
@@ -40,6 +42,11 @@ const fn fm_names(count: usize) -> &'static [&'static str] {
 }
 
 const DRUMS: &[&str] = &["Kick", "Snare", "Tom", "Cymbal", "Hi-hat"];
+const WAVETABLE: &[&str] = &[
+    "PCM 1", "PCM 2", "PCM 3", "PCM 4", "PCM 5", "PCM 6", "PCM 7", "PCM 8", "PCM 9", "PCM 10", "PCM 11",
+    "PCM 12", "PCM 13", "PCM 14", "PCM 15", "PCM 16", "PCM 17", "PCM 18", "PCM 19", "PCM 20", "PCM 21",
+    "PCM 22", "PCM 23", "PCM 24",
+];
 const SIX_AND_DRUMS: &[&str] = &joined::<11>(&[fm_names(6), DRUMS]);
 
 const fn first_channels(count: usize) -> &'static [usize] {
@@ -139,6 +146,35 @@ pub(super) const CHIPS: &[ChipInfo] = &[
         &joined::<17>(&[fm_names(16), &["PCM"]]),
         &[two_operators(16), FOUR_OPERATORS]
     ),
+    ChipInfo {
+        id: 0xae,
+        name: "YMF278B (OPL4)",
+        channels: &joined::<42>(&[fm_names(18), WAVETABLE]),
+        voicings: &[
+            two_operators(18),
+            FOUR_OPERATORS,
+            Voicing {
+                also_for: &[Kind::Sample],
+                c_4_sounds_as: None,
+                ..Voicing::new(
+                    "Sample",
+                    &[Kind::MultiPcm],
+                    &[
+                        18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36, 37, 38,
+                        39, 40, 41,
+                    ],
+                )
+            },
+        ],
+        build: |setup| assemble(Opl4Driver::new(setup, false), setup),
+    },
+    ChipInfo {
+        id: 0xaf,
+        name: "YMF278B (OPL4) with drums",
+        channels: &joined::<44>(&[fm_names(15), DRUMS, WAVETABLE]),
+        voicings: &[],
+        build: |setup| assemble(Opl4Driver::new(setup, true), setup),
+    },
     ChipInfo {
         id: 0x89,
         name: "YM2413 (OPLL)",
