@@ -1,6 +1,6 @@
 //! Every chip that Ingot plays, as data. Adding a chip takes one core, one driver and one entry.
 
-use ingot_formats::InstrumentKind;
+use ingot_formats::{Instrument, InstrumentKind};
 
 use crate::driver::{Chip, Setup};
 use crate::drivers::FAMILIES;
@@ -16,6 +16,20 @@ pub struct ChipInfo {
     pub(crate) build: fn(&mut Setup) -> Box<dyn Chip>,
 }
 
+impl ChipInfo {
+    /// The channels that the chip is built with when a song gives it this many. Only a few chips
+    /// can vary; the others are built whole, so that their drivers can count on every channel.
+    pub(crate) fn channel_count(&self, wanted: usize) -> usize {
+        match self.id {
+            0x8c => wanted.clamp(1, 8),   // Namco 163
+            0xb1 => wanted.clamp(5, 32),  // ES5506
+            0xc0 => wanted.clamp(1, 128), // generic PCM DAC
+            0xd8 => wanted.clamp(1, 16),  // GBA MinMod
+            _ => self.channels.len(),
+        }
+    }
+}
+
 /// One kind of channel, played from MIDI.
 #[derive(Debug)]
 pub struct Voicing {
@@ -27,7 +41,7 @@ pub struct Voicing {
     /// Other kinds that the user can choose to play here.
     pub also_for: &'static [InstrumentKind],
     /// Whether an instrument of a listed kind belongs here: a sample, four operators, a drum.
-    pub(crate) suits: fn(&ingot_formats::Instrument) -> bool,
+    pub(crate) suits: fn(&Instrument) -> bool,
     /// The channels that can play different notes and instruments without disturbing each other.
     /// More voices come from more chips. Where an instrument controls something that the chip has
     /// once (a filter, an envelope, the noise), give one channel, and each voice gets its own chip.
@@ -71,4 +85,47 @@ pub fn chips() -> impl Iterator<Item = &'static ChipInfo> {
 
 pub fn chip(id: u16) -> Option<&'static ChipInfo> {
     chips().find(|chip| chip.id == id)
+}
+
+/// A voicing on its chip.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub chip: &'static ChipInfo,
+    pub voicing: &'static Voicing,
+}
+
+impl PartialEq for Target {
+    fn eq(&self, other: &Self) -> bool {
+        (self.chip.id, self.voicing.name) == (other.chip.id, other.voicing.name)
+    }
+}
+
+/// Where the user would like an instrument played. What does not fit it is ignored.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Preference {
+    pub chip: Option<u16>,
+    /// A [`Voicing::name`], in any case.
+    pub voicing: Option<String>,
+}
+
+/// Everywhere that an instrument can be played, the most natural first.
+pub fn targets(instrument: &Instrument) -> Vec<Target> {
+    let all = chips().flat_map(|chip| chip.voicings.iter().map(move |voicing| Target { chip, voicing }));
+    let is_natural = |target: &Target| target.voicing.natural_for.contains(&instrument.kind);
+    let mut fitting: Vec<_> = all.filter(|target| is_natural(target) || target.voicing.also_for.contains(&instrument.kind)).collect();
+    fitting.sort_by_key(|target| (!(target.voicing.suits)(instrument), !is_natural(target)));
+    fitting
+}
+
+/// Where an instrument is played: as the user prefers, else on one of its song's chips, else on its
+/// natural chip. `None` if Ingot has no chip for its kind.
+pub fn target(instrument: &Instrument, preference: &Preference, song_chips: &[u16]) -> Option<Target> {
+    targets(instrument).into_iter().min_by_key(|Target { chip, voicing }| {
+        (
+            preference.chip != Some(chip.id),
+            !preference.voicing.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(voicing.name)),
+            !(voicing.suits)(instrument),
+            !song_chips.contains(&chip.id),
+        )
+    })
 }

@@ -23,6 +23,8 @@ pub struct Roms {
 pub struct Setup<'a> {
     /// The chip's ID in a song file.
     pub id: u16,
+    /// Its place among the song's chips; 0 when it is played from MIDI.
+    pub position: usize,
     /// How many channels the chip has in this song.
     pub channels: usize,
     pub settings: &'a Settings,

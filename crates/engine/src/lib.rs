@@ -10,3 +10,23 @@ pub mod catalogue;
 pub mod channel;
 pub mod driver;
 mod drivers;
+mod engine;
+mod event;
+pub mod parameters;
+mod ramp;
+mod sequencer;
+mod song;
+mod tuning;
+mod voices;
+
+pub use driver::Roms;
+pub use engine::{Engine, InstrumentEdit, Options};
+pub use event::{Event, Expression, NoteMatch};
+pub use ingot_chips::output::SCOPE_LENGTH;
+pub use sequencer::Position;
+pub use song::{Checkpoints, HostTime, SongChannel, SongEvent, SongEventKind, SongPlayer, SongProgram, Timeline};
+pub use tuning::{Tuning, TuningError};
+pub use voices::VOICES;
+
+/// The left and the right side of one output.
+pub type StereoOutput<'a> = [&'a mut [f32]; 2];

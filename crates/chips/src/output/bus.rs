@@ -1,12 +1,12 @@
 //! Stereo outputs at the host's rate, where steps and resampled audio meet.
 
+use super::MAX_SPAN;
 use super::clock::TIME_BITS;
-use super::kernel::StepResponse;
-use super::{LATENCY, MAX_SPAN};
+use super::kernel::{StepResponse, WIDTH};
 use crate::vector::InstructionSet;
 
 const LANES: usize = 8;
-const TAPS: usize = 2 * LATENCY;
+const TAPS: usize = WIDTH + 1;
 /// An edge is added at an aligned position, with its taps shifted to suit: overlapping unaligned
 /// stores would stall the next edge's loads.
 const ALIGNED_TAPS: usize = TAPS + LANES;
@@ -64,6 +64,7 @@ pub struct Buses {
 impl Buses {
     pub fn new(count: usize, rate: f64, instruction_set: InstructionSet) -> Self {
         let response = StepResponse::new(rate);
+        // A frame is taken at its end, so it holds the edges that fall within it.
         let taps = |phase: usize| -> EdgeTaps {
             std::array::from_fn(|index| {
                 let frames = index as f64 - (LANES - 1) as f64 - phase as f64 / PHASES as f64;
@@ -99,7 +100,7 @@ impl Buses {
     /// Adds a change of level, in full-scale units, at a time within the span.
     pub(super) fn add_edge(&mut self, bus: usize, time: u64, change: [f32; 2]) {
         let Some(bus) = self.buses.get_mut(bus) else { return };
-        let first_frame = ((time >> TIME_BITS) as usize).min(MAX_SPAN - 1) + 1;
+        let first_frame = ((time >> TIME_BITS) as usize).min(MAX_SPAN - 1);
         let (aligned, shift) = (first_frame / LANES * LANES, first_frame % LANES);
         let [taps, slopes] = &self.edge_shapes[(time >> (TIME_BITS - PHASE_BITS)) as usize % PHASES];
         let between = f32::from((time >> (TIME_BITS - PHASE_BITS - 16)) as u16) / 65536.0;

@@ -17,11 +17,13 @@ pub(super) struct Clock {
 
 impl Clock {
     pub fn new(rate: f64, output_rate: f64) -> Self {
-        Self {
-            period: ((output_rate / rate * ONE_FRAME as f64).round() as u64).max(1),
-            first_tick: 0,
-            ticks: 0,
-        }
+        let period = ((output_rate / rate * ONE_FRAME as f64).round() as u64).max(1);
+        Self { period, first_tick: period / 2, ticks: 0 }
+    }
+
+    /// Starting half a tick in puts each register write on its nearest tick.
+    pub fn restart(&mut self) {
+        self.first_tick = self.period / 2;
     }
 
     pub fn begin(&mut self, frames: usize) {

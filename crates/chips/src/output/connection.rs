@@ -51,7 +51,7 @@ impl<'a> Output<'a> {
             }
             Destination::Nowhere { streams, seconds, sink } => {
                 let rate = streams.get(stream).map_or(0.0, |stream| stream.rate());
-                (sink, ((seconds.end * rate).ceil() - (seconds.start * rate).ceil()) as usize)
+                (sink, ((seconds.end * rate).round() - (seconds.start * rate).round()) as usize)
             }
         }
     }

@@ -1,32 +1,37 @@
 //! The band-limited step that both output paths are built from.
+//!
+//! The filter has minimum phase: an edge starts on its own frame and is half way up little more
+//! than a frame later, so the plugin has no latency to report and nothing rings before a note.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
-use super::LATENCY;
+use super::fourier::{Complex, Fourier};
 
-/// Frames on each side of the edge's middle.
-pub(super) const HALF_WIDTH: usize = LATENCY - 1;
-const POINTS_PER_FRAME: usize = 64;
-/// As a share of the output rate. At 44.1 kHz nothing folds back below 20 kHz.
-const CUTOFF: f64 = 0.465;
-/// About 70 dB of stop-band rejection.
-const KAISER_BETA: f64 = 6.8;
-const FREQUENCY_POINTS: usize = 48;
+/// Frames from the start of an edge until it has settled.
+pub(super) const WIDTH: usize = 31;
+const POINTS_PER_FRAME: usize = 32;
+/// Long enough that the cepstrum does not wrap onto itself.
+const TRANSFORM_SIZE: usize = 4096;
+/// The middle and half width of the slope down to the stop band, as shares of the output rate. At
+/// 44.1 kHz nothing folds back below 20 kHz.
+const CUTOFF: f64 = 0.44;
+const TRANSITION: f64 = 0.036;
+/// -100 dB. The logarithm needs a floor.
+const STOP_BAND: f64 = 1e-5;
 
 /// Furnace's output at 44.1 kHz has a gentle treble slope: 0.7 dB down at 4 kHz, 2.8 dB at 12 kHz.
 /// It is part of how files are known to sound, so it is kept, and at every output rate.
 fn treble_slope(hertz: f64) -> f64 {
-    let kilohertz = hertz / 1000.0;
-    let decibels = -0.28 * (kilohertz.hypot(2.2) - 2.2);
+    let decibels = -0.28 * ((hertz / 1000.0).hypot(2.2) - 2.2);
     10f64.powf(decibels / 20.0)
 }
 
-fn bessel_i0(x: f64) -> f64 {
-    let mut term = 1.0;
-    (1..24).fold(1.0, |sum, k| {
-        term *= (x / (2.0 * f64::from(k))).powi(2);
-        sum + term
-    })
+/// The gain at a frequency, which is a share of the output rate.
+fn gain(frequency: f64, output_rate: f64) -> f64 {
+    // A logistic curve of this cubic is close to the Gaussian integral, whose impulse dies fastest.
+    let distance = (frequency - CUTOFF) / TRANSITION;
+    let passed = 1.0 / (1.0 + (2.257 * distance + 0.2 * distance.powi(3)).exp());
+    (passed * treble_slope(frequency * output_rate)).max(STOP_BAND)
 }
 
 /// The filter's response to a unit step.
@@ -35,35 +40,40 @@ pub(super) struct StepResponse {
 }
 
 impl StepResponse {
+    /// Folding the cepstrum onto positive times gives the minimum phase for a gain.
     pub fn new(output_rate: f64) -> Self {
-        let bands: [(f64, f64); FREQUENCY_POINTS] = std::array::from_fn(|index| {
-            let frequency = (index as f64 + 0.5) * CUTOFF / FREQUENCY_POINTS as f64;
-            (frequency, treble_slope(frequency * output_rate))
-        });
-        let half_points = HALF_WIDTH * POINTS_PER_FRAME;
-        let half_impulse: Vec<f64> = (0..half_points)
-            .map(|index| {
-                let time = (index as f64 + 0.5) / POINTS_PER_FRAME as f64;
-                let window = bessel_i0(KAISER_BETA * (1.0 - (time / HALF_WIDTH as f64).powi(2)).sqrt());
-                let ideal: f64 =
-                    bands.iter().map(|(frequency, gain)| gain * (TAU * frequency * time).cos()).sum();
-                // Summing bands in place of integrating tilts the impulse by the inverse of this.
-                let band_angle = PI * time * CUTOFF / FREQUENCY_POINTS as f64;
-                window * ideal * band_angle.sin() / band_angle
-            })
-            .collect();
-        let total = 2.0 * half_impulse.iter().sum::<f64>();
-        let mut level = 0.0;
-        let rising = half_impulse.iter().rev().chain(&half_impulse).map(|value| {
-            level += value / total;
-            level
-        });
-        Self { points: std::iter::once(0.0).chain(rising).collect() }
+        let fourier = Fourier::new(TRANSFORM_SIZE);
+        let logarithm = |bin: usize| {
+            let frequency = (bin.min(TRANSFORM_SIZE - bin) * POINTS_PER_FRAME) as f64 / TRANSFORM_SIZE as f64;
+            [if frequency < 1.0 { gain(frequency, output_rate) } else { STOP_BAND }.ln(), 0.0]
+        };
+        let mut values: Vec<Complex> = (0..TRANSFORM_SIZE).map(logarithm).collect();
+        fourier.backward(&mut values);
+        for (time, value) in values.iter_mut().enumerate().skip(1) {
+            let weight = 1.0 - f64::from(time.cmp(&(TRANSFORM_SIZE / 2)) as i8);
+            *value = [value[0] * weight, 0.0];
+        }
+        fourier.forward(&mut values);
+        for value in &mut values {
+            let (sine, cosine) = value[1].sin_cos();
+            *value = [cosine, sine].map(|part| part * value[0].exp());
+        }
+        fourier.backward(&mut values);
+
+        let length = WIDTH * POINTS_PER_FRAME;
+        let mut points = vec![0.0];
+        for (time, value) in values[..length].iter().enumerate() {
+            // The last quarter is tapered, so that cutting the tail off leaks nothing.
+            let into_taper = (4.0 * time as f64 / length as f64 - 3.0).max(0.0);
+            points.push(points[time] + value[0] * (0.5 + 0.5 * (TAU / 2.0 * into_taper).cos()));
+        }
+        let total = points[length];
+        Self { points: points.iter().map(|point| point / total).collect() }
     }
 
-    /// The output `frames` after the step was written.
+    /// The output `frames` after the step.
     pub fn at(&self, frames: f64) -> f64 {
-        let position = (frames - (LATENCY - HALF_WIDTH) as f64).max(0.0) * POINTS_PER_FRAME as f64;
+        let position = frames.max(0.0) * POINTS_PER_FRAME as f64;
         match self.points.get(position as usize..) {
             Some([before, after, ..]) => before + (after - before) * position.fract(),
             _ => 1.0,

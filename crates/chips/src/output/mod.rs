@@ -7,11 +7,12 @@
 //! ```
 //!
 //! Levels are in 16-bit units: 32768 is full scale. Both paths treat the chip as a DAC that holds
-//! each level until the next, and both are delayed by [`LATENCY`].
+//! each level until the next.
 
 mod bus;
 mod clock;
 mod connection;
+mod fourier;
 mod kernel;
 mod port;
 mod recording;
@@ -25,9 +26,6 @@ pub use port::{Port, Route, Stream};
 pub use recording::Recording;
 pub use watch::SCOPE_LENGTH;
 pub use writers::{SHARED, Samples, Steps};
-
-/// Frames from a change of level to the middle of its band-limited edge.
-pub const LATENCY: usize = 16;
 
 /// The most frames that one span may cover.
 pub const MAX_SPAN: usize = 256;

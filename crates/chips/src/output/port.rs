@@ -98,6 +98,10 @@ impl Port {
         self.lanes.iter_mut().for_each(|lane| lane.watch = Some(Box::new(Watch::NEW)));
     }
 
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
     pub fn set_scopes(&mut self, on: bool) {
         self.scopes_on = on;
     }
@@ -117,6 +121,15 @@ impl Port {
         lane.route = route;
     }
 
+    /// Ends a channel's held level, for a chip that is about to be left unrendered.
+    pub fn silence(&mut self, chip: usize, channel: usize, buses: &mut Buses) {
+        let Some(lane) = self.lane(chip, channel) else { return };
+        let level = std::mem::take(&mut lane.step_level).map(|side| -side as f32);
+        if lane.route.apply(level) != [0.0; 2] {
+            buses.add_edge(lane.route.bus, 0, lane.route.apply(level));
+        }
+    }
+
     /// The distance from a channel's lowest level to its highest since the last call.
     pub fn take_swing(&mut self, chip: usize, channel: usize) -> u32 {
         self.lane(chip, channel).and_then(|lane| lane.watch.as_mut()).map_or(0, |watch| watch.take_swing())
@@ -134,7 +147,7 @@ impl Port {
     pub fn clear(&mut self) {
         self.lanes.iter_mut().for_each(|lane| lane.step_level = [0; 2]);
         for path in &mut self.paths {
-            path.clock.first_tick = 0;
+            path.clock.restart();
             path.resampler.iter_mut().for_each(Resampler::clear);
         }
     }

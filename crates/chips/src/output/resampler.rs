@@ -1,9 +1,9 @@
 //! Polyphase resampling of chips that produce a new level on every tick.
 
+use super::MAX_SPAN;
 use super::bus::Buses;
 use super::clock::{Clock, ONE_FRAME};
-use super::kernel::HALF_WIDTH;
-use super::{LATENCY, MAX_SPAN};
+use super::kernel::WIDTH;
 
 const LANES: usize = 8;
 /// Phases for each output frame that a tick lasts. Taps are interpolated between them.
@@ -27,7 +27,7 @@ pub(super) struct Resampler {
 impl Resampler {
     pub fn new(clock: &Clock, buses: &Buses) -> Self {
         let period = clock.period as f64 / ONE_FRAME as f64;
-        let taps = (((LATENCY + HALF_WIDTH) as f64 / period).ceil() as usize + 1).next_multiple_of(LANES);
+        let taps = ((WIDTH as f64 / period).ceil() as usize + 1).next_multiple_of(LANES);
         let phases = (period * PHASES_PER_FRAME).ceil() as usize;
         let weight = |phase: usize, tap: usize| {
             let age = ((taps - 1 - tap) as f64 + phase as f64 / phases as f64) * period;
@@ -86,9 +86,9 @@ impl Resampler {
     fn filter(&self, input: &[Vec<f32>; 2], clock: &Clock, [left, right]: [&mut [f32]; 2]) {
         let (whole_ticks, remainder) = ((ONE_FRAME / clock.period) as usize, ONE_FRAME % clock.period);
         let phase_scale = self.phases as f32 / clock.period as f32;
-        // The newest tick at or before the frame is `input[start + taps - 1]`, and `age` old.
-        let (mut start, mut age) =
-            if clock.first_tick == 0 { (1, 0) } else { (0, clock.period - clock.first_tick) };
+        // The newest tick before the frame's end is `input[start + taps - 1]`, and `age` old by then.
+        let mut start = ONE_FRAME.saturating_sub(clock.first_tick).div_ceil(clock.period) as usize;
+        let mut age = ONE_FRAME + clock.period - clock.time_of(start);
         for (left, right) in left.iter_mut().zip(right) {
             let position = age as i64 as f32 * phase_scale;
             let phase = (position as i32 as usize).min(self.phases - 1);
@@ -110,7 +110,7 @@ impl Resampler {
             *right += total(right_sum);
             start += whole_ticks;
             age += remainder;
-            if age >= clock.period {
+            if age > clock.period {
                 age -= clock.period;
                 start += 1;
             }

@@ -7,10 +7,11 @@ use ingot_formats::{Bank, Compatibility, Instrument, Sample, Wavetable};
 use super::Channel;
 
 /// The part of a file that stays the same while it plays.
+#[derive(Clone)]
 pub struct Assets {
-    wavetables: Vec<Wavetable>,
-    samples: Vec<Sample>,
-    decoded: Vec<Arc<[i16]>>,
+    wavetables: Arc<[Wavetable]>,
+    samples: Arc<[Sample]>,
+    decoded: Arc<[Arc<[i16]>]>,
     compatibility: Compatibility,
     tuning: f64,
     default_instrument: Instrument,
@@ -20,14 +21,27 @@ pub struct Assets {
 impl Assets {
     pub fn new(bank: &Bank, compatibility: Compatibility, tuning: f64) -> Self {
         Self {
-            wavetables: bank.wavetables.clone(),
-            samples: bank.samples.clone(),
+            wavetables: bank.wavetables[..].into(),
+            samples: bank.samples[..].into(),
             decoded: bank.samples.iter().map(|sample| sample.to_pcm16().into()).collect(),
             compatibility,
             tuning: if tuning.is_finite() { tuning.clamp(1.0, 20_000.0) } else { 440.0 },
             default_instrument: Instrument::default(),
             default_wavetable: Wavetable::default(),
         }
+    }
+
+    /// The same file for notes from MIDI, whose bends and tunings need linear pitch.
+    pub(crate) fn for_voices(&self) -> Self {
+        let compatibility = Compatibility {
+            linear_pitch: true,
+            old_arpeggio_strategy: false,
+            broken_output_volume: false,
+            broken_fm_note_off: false,
+            old_center_rate: false,
+            ..self.compatibility
+        };
+        Self { compatibility, tuning: 440.0, ..self.clone() }
     }
 }
 
@@ -101,17 +115,5 @@ impl<'a> Context<'a> {
             Some(sample) if sample.center_rate > 0 => f64::from(sample.center_rate) / self.center_rate(),
             _ => 1.0,
         }
-    }
-}
-
-/// Plain 16-bit data only; the codecs' own method takes precedence.
-#[allow(dead_code)]
-trait Uncompressed {
-    fn to_pcm16(&self) -> Vec<i16>;
-}
-
-impl Uncompressed for Sample {
-    fn to_pcm16(&self) -> Vec<i16> {
-        self.data.as_chunks().0.iter().map(|&bytes| i16::from_le_bytes(bytes)).collect()
     }
 }

@@ -64,6 +64,8 @@ pub(super) struct MacroCursor {
     stage: Stage,
     begun: bool,
     falling: bool,
+    /// Whether it has reached its end, though it may linger there.
+    pub ended: bool,
 }
 
 impl MacroCursor {
@@ -101,12 +103,12 @@ impl MacroCursor {
         let delayed = !self.begun && source.delay > 0;
         self.wait = if delayed { source.delay.into() } else { u16::from(source.speed).saturating_sub(1) };
         self.begun = true;
-        let ended = match source.kind {
+        self.ended = match source.kind {
             MacroKind::Sequence => self.step_sequence(source, released),
             MacroKind::Adsr => self.step_envelope(source.adsr()),
             MacroKind::Lfo => self.step_oscillator(source.lfo()),
         };
-        if ended && !lingers { Progress::SteppedLast } else { Progress::Stepped }
+        if self.ended && !lingers { Progress::SteppedLast } else { Progress::Stepped }
     }
 
     /// Reads the current step again, after the macro was changed.

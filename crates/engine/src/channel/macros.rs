@@ -1,6 +1,6 @@
 //! All the macros of one channel.
 
-use ingot_formats::{ChannelMacro, Instrument, Macro, MacroTarget, OperatorMacro};
+use ingot_formats::{ChannelMacro, Instrument, Macro, MacroKind, MacroTarget, OperatorMacro};
 
 use super::macro_cursor::{MacroCursor, Progress};
 
@@ -130,6 +130,20 @@ impl Macros {
     /// The step that a sequence is at, for display.
     pub fn step(&self, target: MacroTarget) -> Option<u8> {
         self.is_present(target).then(|| self.cursors[slot_of(target)].step)
+    }
+
+    /// Whether a macro is still playing its release, or a volume macro still heading for silence.
+    pub(crate) fn is_finishing(&self, instruments: &[Instrument]) -> bool {
+        self.source(instruments).into_iter().flat_map(sources).any(|(slot, source)| {
+            let within = |point: Option<u8>| point.is_some_and(|point| usize::from(point) < source.values.len());
+            let fades = source.target == ChannelMacro::Volume.into() && source.values.last() == Some(&0);
+            let has_ending = match source.kind {
+                MacroKind::Sequence => within(source.release_point) || (fades && !within(source.loop_point)),
+                MacroKind::Adsr => source.adsr().release_rate > 0,
+                MacroKind::Lfo => false,
+            };
+            has_ending && self.running >> slot & 1 != 0 && !self.cursors[slot].ended
+        })
     }
 
     pub(super) fn start(&mut self, index: Option<usize>, instruments: &[Instrument]) {

@@ -1,0 +1,89 @@
+//! What a player does to the instrument.
+
+/// Channels count from 0, and keys are MIDI notes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// `velocity` is from 0 to 1. `id` is the host's number for the note, if it has one.
+    NoteOn { channel: u8, key: u8, velocity: f32, id: Option<i32> },
+    NoteOff(NoteMatch),
+    /// Ends notes at once, with no release.
+    Choke(NoteMatch),
+    Expression(NoteMatch, Expression),
+    /// From -1 to 1.
+    PitchBend { channel: u8, amount: f32 },
+    /// `value` is from 0 to 127.
+    Controller { channel: u8, number: u8, value: u8 },
+    /// From 0 to 1.
+    ChannelPressure { channel: u8, pressure: f32 },
+    ProgramChange { channel: u8, program: u8 },
+}
+
+/// Which notes an event is for. `None` matches any.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct NoteMatch {
+    pub channel: Option<u8>,
+    pub key: Option<u8>,
+    pub id: Option<i32>,
+}
+
+/// A change to single notes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Expression {
+    /// In semitones.
+    Tuning(f32),
+    /// A gain, up to 4.
+    Volume(f32),
+    /// From -1 to 1.
+    Pan(f32),
+    /// These three are from 0 to 1.
+    Pressure(f32),
+    Vibrato(f32),
+    Level(f32),
+}
+
+impl NoteMatch {
+    pub fn key(channel: u8, key: u8) -> Self {
+        Self { channel: Some(channel), key: Some(key), id: None }
+    }
+
+    pub(crate) fn matches(self, channel: u8, key: u8, id: Option<i32>) -> bool {
+        let same_id = self.id.zip(id).is_none_or(|(wanted, id)| wanted == id);
+        same_id && self.channel.is_none_or(|wanted| wanted == channel) && self.key.is_none_or(|wanted| wanted == key)
+    }
+}
+
+impl Event {
+    pub fn note_on(channel: u8, key: u8, velocity: f32) -> Self {
+        Self::NoteOn { channel, key, velocity, id: None }
+    }
+
+    pub fn note_off(channel: u8, key: u8) -> Self {
+        Self::NoteOff(NoteMatch::key(channel, key))
+    }
+
+    /// A MIDI 1.0 channel message.
+    pub fn from_midi([status, first, second]: [u8; 3]) -> Option<Self> {
+        let (channel, first, second) = (status & 15, first & 127, second & 127);
+        let share = |value: u8| f32::from(value) / 127.0;
+        Some(match status >> 4 {
+            0x9 if second > 0 => Self::note_on(channel, first, share(second)),
+            0x8 | 0x9 => Self::note_off(channel, first),
+            0xa => Self::Expression(NoteMatch::key(channel, first), Expression::Pressure(share(second))),
+            0xb => Self::Controller { channel, number: first, value: second },
+            0xc => Self::ProgramChange { channel, program: first },
+            0xd => Self::ChannelPressure { channel, pressure: share(first) },
+            0xe => {
+                let offset = f32::from(i16::from(second) << 7 | i16::from(first)) - 8192.0;
+                Self::PitchBend { channel, amount: offset / if offset > 0.0 { 8191.0 } else { 8192.0 } }
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// Keeps a value from a host within its range, and makes NaN harmless.
+pub(crate) fn bounded(value: f32, lowest: f32, highest: f32) -> f32 {
+    if value.is_nan() { 0f32.clamp(lowest, highest) } else { value.clamp(lowest, highest) }
+}

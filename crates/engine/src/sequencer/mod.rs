@@ -1,0 +1,118 @@
+//! Turns a subsong's patterns into commands for its chips, one tick at a time.
+
+mod effects;
+mod link;
+mod panning;
+mod row_clock;
+mod slide;
+mod track;
+mod vibrato;
+mod volume;
+
+use link::Link;
+pub use row_clock::Position;
+use row_clock::{Cell, RowPlayer};
+pub(crate) use row_clock::{RowClock, Score, Tick};
+use track::Track;
+
+use crate::channel::{Command, Context};
+use crate::driver::{Chip, Stage};
+
+/// A track with the place of its channel.
+#[derive(Clone, Copy)]
+struct Seat {
+    track: Track,
+    chip: usize,
+    index: usize,
+}
+
+#[derive(Clone)]
+pub(crate) struct Sequencer {
+    pub clock: RowClock,
+    /// One for each of the song's channels; `None` where its chip has no such channel.
+    seats: Vec<Option<Seat>>,
+    arpeggio_speed: u8,
+}
+
+/// The sequencer at work on one tick.
+struct Conductor<'a> {
+    seats: &'a mut [Option<Seat>],
+    arpeggio_speed: &'a mut u8,
+    chips: &'a mut [Box<dyn Chip>],
+    score: Score<'a>,
+    context: Context<'a>,
+    listener: &'a mut dyn FnMut(usize, Command),
+}
+
+impl Sequencer {
+    pub fn new(score: Score, chips: &[Box<dyn Chip>], context: Context) -> Self {
+        let seats = score.song.chips.iter().zip(chips).enumerate().flat_map(|(chip, (entry, built))| {
+            (0..entry.channels).map(move |index| {
+                let track = Track::new(&built.channels().get(index)?.rules, context);
+                Some(Seat { track, chip, index })
+            })
+        });
+        Self { clock: RowClock::new(score), seats: seats.collect(), arpeggio_speed: 1 }
+    }
+
+    /// `other` plays the same song.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.clock.copy_from(&other.clock);
+        self.seats.copy_from_slice(&other.seats);
+        self.arpeggio_speed = other.arpeggio_speed;
+    }
+
+    pub fn size(&self) -> usize {
+        size_of::<Self>() + self.seats.len() * (size_of::<Option<Seat>>() + 4)
+    }
+
+    /// Sends one tick's commands. `listener` hears each, with its channel in the song.
+    pub fn tick(
+        &mut self,
+        score: Score,
+        chips: &mut [Box<dyn Chip>],
+        context: Context,
+        listener: &mut dyn FnMut(usize, Command),
+    ) -> Tick {
+        let (seats, arpeggio_speed) = (&mut self.seats[..], &mut self.arpeggio_speed);
+        let mut conductor = Conductor { seats, arpeggio_speed, chips, score, context, listener };
+        let tick = self.clock.tick(score, &mut conductor);
+        if tick != Tick::Stopped {
+            for channel in 0..conductor.seats.len() {
+                conductor.with(channel, |track, speed, link| track.tick(tick != Tick::WithinRow, *speed, link));
+            }
+        }
+        tick
+    }
+}
+
+impl Conductor<'_> {
+    fn with(&mut self, channel: usize, work: impl FnOnce(&mut Track, &mut u8, &mut Link)) {
+        if let Some(Some(seat)) = self.seats.get_mut(channel) {
+            let (chip, listener) = (&mut *self.chips[seat.chip], &mut *self.listener);
+            let mut link = Link { chip, index: seat.index, track: channel, context: self.context, listener };
+            work(&mut seat.track, self.arpeggio_speed, &mut link);
+        }
+    }
+}
+
+impl RowPlayer for Conductor<'_> {
+    fn prepare(&mut self, position: Position) {
+        for channel in 0..self.seats.len() {
+            for (code, value) in self.score.cell(channel, position).effects() {
+                self.with(channel, |_, _, link| _ = link.offer(Stage::BeforeRow, code, value));
+            }
+        }
+    }
+
+    fn play(&mut self, channel: usize, cell: Cell, speed: u16) {
+        self.with(channel, |track, arpeggio_speed, link| track.play(cell, speed, arpeggio_speed, link));
+    }
+
+    fn announce(&mut self, position: Position, ticks: u16) {
+        for channel in 0..self.seats.len() {
+            let cell = self.score.cell(channel, position);
+            self.with(channel, |track, _, link| track.expect(cell, ticks, link));
+        }
+    }
+}

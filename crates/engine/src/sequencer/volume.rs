@@ -1,0 +1,115 @@
+//! A track's volume, with its slides and tremolo.
+
+use std::f64::consts::TAU;
+
+use super::link::Link;
+use crate::channel::Command;
+
+/// Levels have 8 fraction bits.
+pub(super) const STEP: i32 = 256;
+
+#[derive(Clone, Copy)]
+pub(super) struct Volume {
+    level: i32,
+    maximum: i32,
+    slide: i32,
+    slide_target: Option<i32>,
+    tremolo_depth: i32,
+    tremolo_rate: u8,
+    tremolo_phase: u8,
+}
+
+impl Volume {
+    pub fn new(maximum: i32) -> Self {
+        let maximum = maximum * STEP + STEP - 1;
+        Self { level: maximum, maximum, slide: 0, slide_target: None, tremolo_depth: 0, tremolo_rate: 0, tremolo_phase: 0 }
+    }
+
+    pub fn set(&mut self, level: i32, link: &mut Link) {
+        self.level = level;
+        link.send(Command::Volume(level / STEP));
+    }
+
+    pub fn set_from_column(&mut self, volume: u8, link: &mut Link) {
+        let skips_repeats = link.compatibility().old_always_set_volume && !link.rules().always_gets_volume;
+        if !skips_repeats || self.level.min(self.maximum) / STEP != i32::from(volume) {
+            self.set(i32::from(volume) * STEP, link);
+        }
+    }
+
+    /// Old songs mark a slide that ran out with a level just past the top, which is heard as 0.
+    pub fn recover_from_slide(&mut self, link: &mut Link) {
+        if link.compatibility().legacy_volume_slides && self.level == self.maximum + 1 {
+            self.set(self.maximum, link);
+        }
+    }
+
+    pub fn limit(&mut self, link: &mut Link) {
+        if self.level > self.maximum {
+            self.set(self.maximum, link);
+        }
+    }
+
+    pub fn nudge(&mut self, steps: i32, link: &mut Link) {
+        (self.slide, self.slide_target) = (0, None);
+        let level = self.level + steps * STEP;
+        self.set(if steps > 0 { level.min(self.maximum) } else { level.max(0) }, link);
+    }
+
+    pub fn slide(&mut self, speed: i32) {
+        (self.slide, self.slide_target, self.tremolo_depth) = (speed, None, 0);
+    }
+
+    /// The high nibble slides up and the low one, which wins, down. 0 leaves the tremolo alone.
+    pub fn slide_by_nibbles(&mut self, value: u8, unit: i32) {
+        match (i32::from(value >> 4), i32::from(value & 15)) {
+            (0, 0) => (self.slide, self.slide_target) = (0, None),
+            (up, 0) => self.slide(up * unit),
+            (_, down) => self.slide(-down * unit),
+        }
+    }
+
+    pub fn slide_to(&mut self, volume: Option<u8>, speed: i32) {
+        let target = volume.map(|volume| i32::from(volume) * STEP);
+        self.slide(target.map_or(0, |target| if target > self.level { speed } else { -speed }));
+        self.slide_target = target.filter(|_| speed != 0);
+    }
+
+    pub fn set_tremolo(&mut self, value: u8, link: &mut Link) {
+        if self.tremolo_depth == 0 {
+            self.tremolo_phase = 0;
+        }
+        (self.tremolo_rate, self.tremolo_depth) = (value >> 4, i32::from(value & 15));
+        if self.tremolo_depth == 0 {
+            self.set(self.level, link);
+        } else {
+            (self.slide, self.slide_target) = (0, None);
+        }
+    }
+
+    pub fn tick(&mut self, link: &mut Link) {
+        if self.slide != 0 {
+            self.tick_slide(link);
+        } else if self.tremolo_depth > 0 {
+            self.tremolo_phase = (self.tremolo_phase + self.tremolo_rate) % 128;
+            let dip = (127.5 * (1.0 - (TAU * f64::from(self.tremolo_phase) / 128.0).cos())) as i32;
+            link.send(Command::Volume((self.level - dip * self.tremolo_depth).max(0) / STEP));
+        }
+    }
+
+    fn tick_slide(&mut self, link: &mut Link) {
+        let from = link.channel().volume_for_slide() * STEP + self.level % STEP;
+        let free = from + self.slide;
+        let (level, arrived) = match self.slide_target {
+            Some(target) if self.slide > 0 && free >= target => (target.max(from), true),
+            Some(target) if self.slide < 0 && free <= target => (target.min(from), true),
+            _ => (free, false),
+        };
+        let compatibility = link.compatibility();
+        if (arrived || !(0..=self.maximum).contains(&level)) && !compatibility.no_volume_slide_reset {
+            (self.slide, self.slide_target) = (0, None);
+        }
+        let wraps = level < 0 && compatibility.legacy_volume_slides;
+        self.set(if wraps { self.maximum + 1 } else { level.clamp(0, self.maximum) }, link);
+    }
+}

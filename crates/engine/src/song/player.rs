@@ -1,0 +1,358 @@
+//! Plays a song wherever the transport says it is.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ingot_chips::output::{MAX_SPAN, SCOPE_LENGTH};
+use ingot_formats::Instrument;
+
+use super::checkpoints::Checkpoints;
+use super::mixer::Mixer;
+use super::performance::{Material, Performance};
+use super::placement::{Anchor, Course, HostTime, SongControls};
+use super::program::SongProgram;
+use crate::StereoOutput;
+
+/// In real time, the chips are run through at most this much of the song to reach a place that has
+/// no checkpoint yet. Before that only their registers are kept up.
+const LONGEST_CATCH_UP_SECONDS: f64 = 3.0;
+/// The key that launches order 0. Lower keys stop the song.
+const FIRST_TRIGGER_KEY: u8 = 36;
+
+/// An order (or a stop) that waits for its beat.
+#[derive(Clone, Copy)]
+struct Launch {
+    beat: f64,
+    tick: Option<u64>,
+}
+
+pub struct SongPlayer {
+    program: Arc<SongProgram>,
+    checkpoints: Option<Arc<Checkpoints>>,
+    performance: Performance,
+    mixer: Mixer,
+    sample_rate: f64,
+    controls: SongControls,
+    offline: bool,
+    /// Whether parameters or edits have touched the instruments.
+    instruments_changed: bool,
+
+    host: HostTime,
+    /// Frames since `host` was given.
+    frame: u64,
+    /// The song's time at frame 0, while it plays without the host.
+    preview: Option<f64>,
+    launched: Option<Anchor>,
+    waiting: Option<Launch>,
+
+    /// `None` while the song is stopped.
+    course: Option<Course>,
+    must_locate: bool,
+    /// The next tick, counted on through loops, and its frame. `None` once the song has ended.
+    next: Option<(u64, i64)>,
+    /// With steady macros, the frames until each channel's next macro step.
+    macro_waits: Vec<Vec<f64>>,
+}
+
+impl SongPlayer {
+    pub(crate) fn new(program: Arc<SongProgram>, sample_rate: f64, outputs: usize) -> Self {
+        Self {
+            checkpoints: None,
+            performance: program.begin(0),
+            mixer: Mixer::new(&program, sample_rate, outputs),
+            sample_rate,
+            controls: SongControls::default(),
+            offline: false,
+            instruments_changed: false,
+            host: HostTime::default(),
+            frame: 0,
+            preview: None,
+            launched: None,
+            waiting: None,
+            course: None,
+            must_locate: false,
+            next: None,
+            macro_waits: program.fresh_chips().iter().map(|chip| vec![0.0; chip.channels().len()]).collect(),
+            program,
+        }
+    }
+
+    pub fn program(&self) -> &Arc<SongProgram> {
+        &self.program
+    }
+
+    pub fn subsong(&self) -> usize {
+        self.program.clamp_subsong(self.controls.subsong)
+    }
+
+    /// Returns the earlier ones, to be dropped off the audio thread.
+    #[must_use]
+    pub fn replace_checkpoints(&mut self, checkpoints: Option<Arc<Checkpoints>>) -> Option<Arc<Checkpoints>> {
+        std::mem::replace(&mut self.checkpoints, checkpoints)
+    }
+
+    /// Offline, a jump takes as long as it needs to be exact, with or without checkpoints.
+    pub fn set_offline(&mut self, offline: bool) {
+        self.offline = offline;
+    }
+
+    /// Plays at the song's own tempo from a time in it, or stops doing so. The host's transport
+    /// takes over when it starts.
+    pub fn preview(&mut self, seconds: Option<f64>) {
+        self.preview = seconds.map(|seconds| seconds - self.frame as f64 / self.sample_rate);
+        self.must_locate |= !self.host.playing;
+        self.steer(self.frame);
+    }
+
+    pub fn is_previewing(&self) -> bool {
+        self.preview.is_some()
+    }
+
+    /// The tick that is sounding, counted on through loops.
+    pub fn tick(&self) -> Option<u64> {
+        self.course.and(self.next).filter(|_| self.mixer.is_open()).and_then(|(tick, _)| tick.checked_sub(1))
+    }
+
+    pub fn set_scopes(&mut self, on: bool) {
+        self.mixer.set_scopes(on);
+    }
+
+    /// The channel's latest levels, oldest first, while scopes are on.
+    pub fn copy_scope(&mut self, channel: usize, trace: &mut [i16; SCOPE_LENGTH]) {
+        self.mixer.copy_scope(channel, trace);
+    }
+
+    /// 0 is the main output.
+    pub fn set_channel_output(&mut self, channel: usize, output: usize) {
+        self.mixer.set_output(channel, output);
+    }
+
+    pub(crate) fn set_channel_gain(&mut self, channel: usize, gain: f32) {
+        self.mixer.set_gain(channel, gain);
+    }
+
+    /// The rate that the subsong starts with.
+    pub(crate) fn written_tick_rate(&self) -> f64 {
+        self.program.timeline(self.controls.subsong).tick_rate(0)
+    }
+
+    /// Carries on a preview or a launched order from the player of another version of the song.
+    pub(crate) fn take_over(&mut self, earlier: &Self) {
+        (self.launched, self.waiting, self.offline) = (earlier.launched, earlier.waiting, earlier.offline);
+        self.preview = earlier.preview.map(|start| start + earlier.frame as f64 / earlier.sample_rate);
+    }
+
+    pub(crate) fn is_silent(&self) -> bool {
+        self.course.is_none() && self.mixer.is_silent()
+    }
+
+    pub(crate) fn set_controls(&mut self, controls: SongControls) {
+        let before = std::mem::replace(&mut self.controls, controls);
+        if before != controls {
+            let resumes = controls.looping && !before.looping && self.next.is_none();
+            self.must_locate |= resumes || self.program.clamp_subsong(before.subsong) != self.subsong();
+            self.steer(self.frame);
+        }
+    }
+
+    pub(crate) fn set_time(&mut self, host: HostTime) {
+        let frames = std::mem::take(&mut self.frame);
+        let is_sane = [host.beat, host.seconds, host.tempo].iter().all(|value| value.abs() < 1e9);
+        self.host = if is_sane { host } else { HostTime::default() };
+        self.preview = self.preview.filter(|_| !self.host.playing).map(|start| start + frames as f64 / self.sample_rate);
+        let went_back = |beat: f64| self.host.beat < beat - 1e-3;
+        if !self.host.playing || self.launched.is_some_and(|anchor| went_back(anchor.beat)) {
+            self.launched = None;
+        }
+        if let Some(launch) = &mut self.waiting {
+            // After a jump back, the launch takes the next beat from there.
+            launch.beat = launch.beat.min(self.host.beat.ceil() + if frames == 0 { 1.0 } else { 0.0 });
+        }
+        self.waiting = self.waiting.filter(|_| self.host.playing);
+        self.steer(frames);
+    }
+
+    /// Falls silent at once, and starts afresh wherever the transport next is.
+    pub(crate) fn reset(&mut self) {
+        (self.course, self.launched, self.waiting, self.host) = (None, None, None, HostTime::default());
+        self.mixer.clear();
+    }
+
+    pub(crate) fn trigger(&mut self, key: u8) {
+        let timeline = self.program.timeline(self.controls.subsong);
+        let row = key.checked_sub(FIRST_TRIGGER_KEY).map(|order| timeline.first_row_of(order));
+        if row == Some(None) {
+            return;
+        }
+        let tick = row.flatten().map(|row| timeline.tick_of_row(row));
+        if self.host.playing && self.host.tempo > 0.0 {
+            // A note within a frame of a beat is on it.
+            let now = Course::of_host(self.host, self.sample_rate).position_at(self.frame);
+            self.waiting = Some(Launch { beat: (now - self.host.tempo / 60.0 / self.sample_rate).ceil(), tick });
+        } else {
+            self.preview(tick.map(|tick| timeline.seconds_of_tick(tick)));
+        }
+    }
+
+    pub(crate) fn refresh(&mut self, instruments: &[Instrument]) {
+        self.instruments_changed = true;
+        if self.mixer.is_open() {
+            self.performance.refresh(material(&self.program, &self.controls, instruments));
+        }
+    }
+
+    /// Works out the course anew. The old one had run for `frames` by now.
+    fn steer(&mut self, frames: u64) {
+        let SongControls { subsong, start_beat, .. } = self.controls;
+        let timeline = self.program.timeline(subsong);
+        let start_seconds = start_beat * 60.0 / if self.host.tempo > 0.0 { self.host.tempo } else { 120.0 };
+        let start = Anchor { beat: start_beat, seconds: start_seconds, tick: None };
+        let anchor = if self.controls.triggered { self.launched } else { Some(start) };
+        let rows = self.controls.rows_per_beat.unwrap_or(self.program.rows_per_beat(subsong));
+        let rows = self.controls.follows_host_tempo.then_some(rows);
+        let course = match anchor.filter(|_| self.host.playing) {
+            Some(anchor) => Some(Course::following(self.host, anchor, rows, timeline, self.sample_rate)),
+            None => self.preview.map(|seconds| Course::free(seconds, self.sample_rate)),
+        };
+        match (course, std::mem::replace(&mut self.course, course)) {
+            (Some(course), Some(earlier)) if course.continues(&earlier, frames - self.frame, self.sample_rate) => {
+                self.next = self.next.map(|(tick, _)| (tick, course.frame_of(tick, timeline)));
+            }
+            (Some(_), _) => self.must_locate = true,
+            (None, Some(_)) => self.mixer.fade_out(),
+            (None, None) => {}
+        }
+    }
+
+    /// The tick at which the song ends, if it does.
+    fn end_tick(&self) -> Option<u64> {
+        let timeline = self.program.timeline(self.controls.subsong);
+        (!timeline.loops() || !self.controls.looping).then(|| timeline.tick_of_row(timeline.rows_in(1)))
+    }
+
+    /// Puts the performance in the state that playing up to the current frame would have left.
+    fn locate(&mut self, course: Course, instruments: &[Instrument]) {
+        let written = self.program.material(self.controls.subsong);
+        let timeline = &written.part().timeline;
+        let (now, seconds) = (self.frame as i64, course.seconds_at(self.frame, timeline));
+        let mut tick = timeline.tick_at(seconds);
+        if course.frame_of(tick + 1, timeline) <= now {
+            tick += 1;
+        }
+        if self.end_tick().is_some_and(|end| tick >= end) {
+            self.next = None;
+            return self.mixer.fade_out();
+        }
+        let goal = timeline.fold(tick).1;
+        match self.checkpoints.as_ref().and_then(|all| all.nearest(&self.program, written.subsong, goal)) {
+            Some(checkpoint) => self.performance.copy_from(checkpoint),
+            None => self.performance.rewind(written),
+        }
+        let heard_from = timeline.tick_at(timeline.seconds_of_tick(goal) - LONGEST_CATCH_UP_SECONDS);
+        while !self.offline && self.performance.tick < heard_from {
+            self.performance.step(written, &mut |_, _| {});
+        }
+        while self.performance.tick < goal {
+            self.performance.step_unheard(written, 1.0);
+        }
+        if course.frame_of(tick, timeline) < now {
+            let share = (seconds - timeline.seconds_of_tick(tick)) * timeline.tick_rate(tick);
+            self.performance.step_unheard(written, share.max(0.0));
+            tick += 1;
+        }
+        self.next = Some((tick, course.frame_of(tick, timeline)));
+        self.macro_waits.iter_mut().for_each(|waits| waits.fill(0.0));
+        if tick == 0 {
+            // The mixer opens with the first tick, so that a pre-roll changes nothing.
+            return self.mixer.fade_out();
+        }
+        self.mixer.open();
+        // Checkpoints hold the song as written.
+        if self.controls.transposition != 0 || self.instruments_changed {
+            self.refresh(instruments);
+        }
+    }
+
+    /// Plays the ticks that are due.
+    fn catch_up(&mut self, course: Course, instruments: &[Instrument]) {
+        let material = material(&self.program, &self.controls, instruments);
+        while let Some((tick, _)) = self.next.filter(|&(_, frame)| frame <= self.frame as i64) {
+            if self.end_tick().is_some_and(|end| tick >= end) {
+                (self.next, self.preview) = (None, None);
+                return self.mixer.fade_out();
+            }
+            if tick == 0 {
+                self.mixer.open();
+            }
+            if self.controls.steady_macros {
+                self.performance.send_commands(material, &mut |_, _| {});
+                step_steady_macros(&mut self.performance, &mut self.macro_waits, material, self.sample_rate);
+            } else {
+                self.performance.step(material, &mut |_, _| {});
+            }
+            self.next = Some((tick + 1, course.frame_of(tick + 1, &material.part().timeline)));
+        }
+    }
+
+    /// Launches the waiting order if its beat has come, or else returns the frames until then.
+    fn launch_when_due(&mut self) -> usize {
+        let Some(Launch { beat, tick }) = self.waiting else { return usize::MAX };
+        let frames = Course::of_host(self.host, self.sample_rate).frame_at(beat).saturating_sub(self.frame as i64);
+        if frames > 0 {
+            return frames as usize;
+        }
+        let seconds = self.host.seconds + (beat - self.host.beat) * 60.0 / self.host.tempo;
+        (self.waiting, self.launched, self.must_locate) = (None, tick.map(|_| Anchor { beat, seconds, tick }), true);
+        self.steer(self.frame);
+        usize::MAX
+    }
+
+    /// Adds the song to `frames` of the outputs.
+    pub(crate) fn render(&mut self, instruments: &[Instrument], outputs: &mut [StereoOutput], mut frames: Range<usize>) {
+        while !frames.is_empty() {
+            let mut span = frames.len().min(MAX_SPAN).min(self.launch_when_due());
+            if let Some(course) = self.course {
+                if std::mem::take(&mut self.must_locate) {
+                    self.locate(course, instruments);
+                }
+                self.catch_up(course, instruments);
+                span = self.next.map_or(span, |(_, frame)| span.min(frame.abs_diff(self.frame as i64) as usize));
+            }
+            span = span.min(self.mixer.prepare_span());
+            let material = material(&self.program, &self.controls, instruments);
+            if self.controls.steady_macros && self.mixer.is_open() {
+                if self.macro_waits.iter().flatten().any(|&wait| wait < 0.5) {
+                    step_steady_macros(&mut self.performance, &mut self.macro_waits, material, self.sample_rate);
+                }
+                span = self.macro_waits.iter().flatten().fold(span, |span, &wait| span.min(((wait + 0.5) as usize).max(1)));
+                self.macro_waits.iter_mut().flatten().for_each(|wait| *wait -= span as f64);
+            }
+            let context = self.performance.context(material);
+            self.mixer.render(&mut self.performance.chips, context, outputs, frames.start..frames.start + span);
+            frames.start += span;
+            self.frame += span as u64;
+        }
+    }
+}
+
+fn material<'a>(program: &'a SongProgram, controls: &SongControls, instruments: &'a [Instrument]) -> Material<'a> {
+    Material { program, subsong: controls.subsong, instruments, transposition: controls.transposition }
+}
+
+/// Updates the chips, with a macro step for each channel whose wait is over or whose note has just
+/// begun. So macros keep their written speed, from their note on, at any tempo.
+fn step_steady_macros(performance: &mut Performance, waits: &mut [Vec<f64>], material: Material, sample_rate: f64) {
+    let context = performance.context(material);
+    // A whole number of 1024ths of a frame subtracts exactly, however the spans are cut.
+    let period = (sample_rate / context.tick_rate * 1024.0).round() / 1024.0;
+    for (chip, waits) in performance.chips.iter_mut().zip(waits) {
+        let mut ticking = 0;
+        for (index, (channel, wait)) in chip.channels().iter().zip(waits).enumerate() {
+            if channel.key_on || *wait < 0.5 {
+                *wait = if channel.key_on { period } else { wait.max(-1.0) + period };
+                ticking |= 1 << (index % 128);
+            }
+        }
+        chip.update(ticking, context);
+    }
+}

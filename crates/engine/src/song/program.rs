@@ -1,0 +1,200 @@
+//! A song made ready to play. It is built off the audio thread and never changes.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ingot_chips::output::Stream;
+use ingot_formats::{ChipEntry, Song, Subsong};
+
+use super::performance::{Material, Performance};
+use super::timeline::Timeline;
+use crate::catalogue;
+use crate::channel::{Assets, Context};
+use crate::driver::{Chip, Roms, Setup, assemble};
+use crate::drivers::silent::Silent;
+use crate::sequencer::{Score, Sequencer};
+
+/// The memory that the states at the subsongs' loops may take.
+const LOOP_ENTRY_BUDGET: usize = 16 << 20;
+
+/// One subsong.
+pub(crate) struct Part {
+    pub timeline: Timeline,
+    pub start: Sequencer,
+    /// In a song that resets at its loop, the state that each later pass starts from.
+    pub loop_entry: Option<Performance>,
+}
+
+/// How a chip reaches the outputs.
+pub(crate) struct ChipMix {
+    pub streams: Vec<Stream>,
+    /// `matrix[from][to]`: volumes, panning and the patchbay together.
+    pub matrix: [[f32; 2]; 2],
+    /// The song's channels that are this chip's.
+    pub channels: Range<usize>,
+}
+
+/// One of a song's channels.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SongChannel {
+    pub name: String,
+    /// An index into the song's chips.
+    pub chip: usize,
+}
+
+pub struct SongProgram {
+    song: Arc<Song>,
+    assets: Assets,
+    chips: Vec<Box<dyn Chip>>,
+    mixes: Vec<ChipMix>,
+    parts: Vec<Part>,
+    warnings: Vec<String>,
+}
+
+impl SongProgram {
+    pub fn new(mut song: Arc<Song>, roms: &Roms) -> Self {
+        if song.subsongs.is_empty() {
+            Arc::make_mut(&mut song).subsongs.push(Subsong::default());
+        }
+        let assets = Assets::new(&song.bank, song.compatibility, song.tuning.into());
+        let instruments = &song.bank.instruments;
+        let tick_rate = f64::from(song.subsongs[0].tick_rate).max(1.0);
+        let context = Context { assets: &assets, instruments, tick_rate, live: false, transposition: 0 };
+        let mut warnings = Vec::new();
+        let chips: Vec<_> = song.chips.iter().enumerate().map(|(position, entry)| build_chip(position, entry, context, roms, &mut warnings)).collect();
+        let mixes = chips.iter().enumerate().map(|(index, chip)| mix(&song, index, &**chip)).collect();
+        let mut parts = Vec::new();
+        for (subsong, timeline) in song.subsongs.iter().zip(Timeline::all(&song)) {
+            if timeline.is_cut_short() {
+                warnings.push("The song is too long to be played to its end.".to_owned());
+            }
+            let start = Sequencer::new(Score { song: &song, subsong }, &chips, context);
+            parts.push(Part { timeline, start, loop_entry: None });
+        }
+        warnings.dedup();
+        let mut program = Self { song, assets, chips, mixes, parts, warnings };
+        if program.song.compatibility.loop_modality != 2 {
+            program.prepare_loop_entries();
+        }
+        program
+    }
+
+    fn prepare_loop_entries(&mut self) {
+        let mut budget = LOOP_ENTRY_BUDGET;
+        for subsong in 0..self.parts.len() {
+            let timeline = &self.parts[subsong].timeline;
+            if !timeline.loops() || budget == 0 {
+                continue;
+            }
+            let (material, mut entry) = (self.material(subsong), self.begin(subsong));
+            for _ in 0..timeline.tick_of_row(timeline.rows_in(0)) {
+                entry.step(material, &mut |_, _| {});
+            }
+            budget = budget.saturating_sub(entry.size());
+            self.parts[subsong].loop_entry = Some(entry);
+        }
+    }
+
+    pub fn song(&self) -> &Arc<Song> {
+        &self.song
+    }
+
+    /// What will not be played as written, in words for the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// A subsong past the last is the last, here and wherever one is chosen.
+    pub fn timeline(&self, subsong: usize) -> &Timeline {
+        &self.part(subsong).timeline
+    }
+
+    /// The rows in a beat: the subsong's first highlight.
+    pub fn rows_per_beat(&self, subsong: usize) -> u32 {
+        match self.score(subsong).subsong.highlights[0] {
+            0 => 4,
+            rows => rows.into(),
+        }
+    }
+
+    pub fn channels(&self, subsong: usize) -> Vec<SongChannel> {
+        let places = self.song.chips.iter().enumerate();
+        let places = places.flat_map(|(chip, entry)| (0..entry.channels).map(move |index| (chip, entry.id, index)));
+        let tracks = &self.score(subsong).subsong.tracks;
+        let describe = |(number, (chip, id, index)): (usize, (usize, u16, usize))| {
+            let given = tracks.get(number).map(|track| track.name.as_str()).filter(|name| !name.is_empty());
+            let name = given.or_else(|| catalogue::chip(id)?.channels.get(index).copied());
+            SongChannel { name: name.map_or_else(|| format!("Channel {}", index + 1), str::to_owned), chip }
+        };
+        places.enumerate().map(describe).collect()
+    }
+
+    pub(crate) fn clamp_subsong(&self, subsong: usize) -> usize {
+        subsong.min(self.parts.len() - 1)
+    }
+
+    pub(crate) fn part(&self, subsong: usize) -> &Part {
+        &self.parts[self.clamp_subsong(subsong)]
+    }
+
+    pub(crate) fn score(&self, subsong: usize) -> Score<'_> {
+        Score { song: &self.song, subsong: &self.song.subsongs[self.clamp_subsong(subsong)] }
+    }
+
+    /// The subsong as written.
+    pub(crate) fn material(&self, subsong: usize) -> Material<'_> {
+        Material { program: self, subsong, instruments: &self.song.bank.instruments, transposition: 0 }
+    }
+
+    pub(crate) fn begin(&self, subsong: usize) -> Performance {
+        Performance::new(self.part(subsong).start.clone(), &self.chips)
+    }
+
+    pub(crate) fn assets(&self) -> &Assets {
+        &self.assets
+    }
+
+    pub(crate) fn fresh_chips(&self) -> &[Box<dyn Chip>] {
+        &self.chips
+    }
+
+    pub(crate) fn mixes(&self) -> &[ChipMix] {
+        &self.mixes
+    }
+}
+
+fn build_chip(position: usize, entry: &ChipEntry, context: Context, roms: &Roms, warnings: &mut Vec<String>) -> Box<dyn Chip> {
+    let info = catalogue::chip(entry.id);
+    if info.is_none() {
+        warnings.push(format!("Chip {:#04x} is not supported; its channels are silent.", entry.id));
+    }
+    let channels = info.map_or(entry.channels, |info| info.channel_count(entry.channels));
+    let mut setup = Setup { id: entry.id, position, channels, settings: &entry.settings, context, roms, warnings };
+    match info {
+        Some(info) => (info.build)(&mut setup),
+        None => assemble(Silent, &setup),
+    }
+}
+
+fn mix(song: &Song, index: usize, chip: &dyn Chip) -> ChipMix {
+    let entry = &song.chips[index];
+    let bounded = |value: f32, limit: f32| if value.is_nan() { 0.0 } else { value.clamp(-limit, limit) };
+    let (panning, front) = (bounded(entry.panning, 1.0), (1.0 + bounded(entry.front_rear, 1.0)).min(1.0));
+    let level = bounded(entry.volume * song.master_volume, 16.0) * chip.level() * front;
+    let gains = [1.0 - panning, 1.0 + panning].map(|side| side.min(1.0) * level);
+    let connected = |from: usize, to: usize| {
+        if song.automatic_patchbay {
+            return from == to;
+        }
+        // A chip with one output has it on both sides already.
+        let output = if chip.is_stereo() { Some(from) } else { (from == to).then_some(0) };
+        let source = output.map(|output| index * 16 + output);
+        song.patchbay.iter().any(|cable| Some(cable.source.into()) == source && usize::from(cable.destination) == to)
+    };
+    let first_channel = song.chips[..index].iter().map(|entry| entry.channels).sum();
+    ChipMix {
+        streams: chip.streams(),
+        matrix: [0, 1].map(|from| [0, 1].map(|to| if connected(from, to) { gains[to] } else { 0.0 })),
+        channels: first_channel..first_channel + entry.channels,
+    }
+}

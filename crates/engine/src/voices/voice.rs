@@ -1,0 +1,142 @@
+//! One sounding note: its pitch, its level and its clocks.
+
+use std::f32::consts::TAU;
+
+use super::controls::{Controllers, PressureUse, VoiceControls};
+use super::ending::Ending;
+use crate::event::{Expression, bounded};
+use crate::ramp::Ramp;
+
+/// Leaves room for chords: a voice plays at half of its level in Furnace.
+const HEADROOM: f32 = 0.5;
+
+/// A key that is down, or held by the pedal.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Note {
+    pub channel: u8,
+    pub key: u8,
+    pub id: Option<i32>,
+    pub velocity: f32,
+    /// Notes are numbered in the order in which they were struck.
+    pub serial: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Phase {
+    Held,
+    /// The key is up but the pedal is down.
+    Sustained,
+    Released(Ending),
+    /// Fading out, after which its seat is free.
+    Fading,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Expressions {
+    tuning: f32,
+    volume: f32,
+    pan: f32,
+    pressure: f32,
+    vibrato: f32,
+    level: f32,
+}
+
+impl Expressions {
+    pub const NONE: Self = Self { tuning: 0.0, volume: 1.0, pan: 0.0, pressure: 0.0, vibrato: 0.0, level: 1.0 };
+
+    pub fn set(&mut self, expression: Expression) {
+        match expression {
+            Expression::Tuning(semitones) => self.tuning = bounded(semitones, -120.0, 120.0),
+            Expression::Volume(gain) => self.volume = bounded(gain, 0.0, 4.0),
+            Expression::Pan(pan) => self.pan = bounded(pan, -1.0, 1.0),
+            Expression::Pressure(pressure) => self.pressure = bounded(pressure, 0.0, 1.0),
+            Expression::Vibrato(depth) => self.vibrato = bounded(depth, 0.0, 1.0),
+            Expression::Level(level) => self.level = bounded(level, 0.0, 1.0),
+        }
+    }
+}
+
+/// What a voice's pitch and level depend on besides itself.
+#[derive(Clone, Copy)]
+pub(super) struct Influences<'a> {
+    pub controls: &'a VoiceControls,
+    pub own: &'a Controllers,
+    /// With MPE, the controllers of the zone's master channel, for a note on another.
+    pub master: Option<&'a Controllers>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Voice {
+    pub note: Note,
+    pub phase: Phase,
+    pub instrument: usize,
+    pub rack: usize,
+    pub seat: usize,
+    /// Its place among the note's unison voices, from -1 to 1, and its share of their level.
+    pub unison_place: f32,
+    pub unison_gain: f32,
+    pub expressions: Expressions,
+    /// The tracker's key that the chip was given, and the note's pitch in the same semitones.
+    pub struck_key: i32,
+    pub pitch: Ramp,
+    /// The last bend that the chip was given.
+    pub bend: i32,
+    pub vibrato_phase: f32,
+    pub gains: [Ramp; 2],
+    pub fade: Ramp,
+    /// The frames of the next macro step and of the next look at a release.
+    pub next_tick: f64,
+    pub next_look: u64,
+}
+
+impl Voice {
+    pub fn is_held(&self) -> bool {
+        matches!(self.phase, Phase::Held | Phase::Sustained)
+    }
+
+    pub fn is_fading(&self) -> bool {
+        matches!(self.phase, Phase::Fading)
+    }
+
+    pub fn fade_out(&mut self, steps: u32) {
+        self.phase = Phase::Fading;
+        self.fade.aim(0.0, steps);
+    }
+
+    fn pressure(&self, Influences { own, master, .. }: Influences) -> f32 {
+        self.expressions.pressure.max(own.pressure).max(master.map_or(0.0, |master| master.pressure))
+    }
+
+    /// In semitones.
+    pub fn vibrato_depth(&self, influences: Influences) -> f32 {
+        let Influences { controls, own, master } = influences;
+        let pressure = if controls.pressure == PressureUse::Vibrato { self.pressure(influences) } else { 0.0 };
+        let wheel = own.modulation.max(master.map_or(0.0, |master| master.modulation));
+        wheel.max(pressure).max(self.expressions.vibrato) * controls.vibrato_depth
+    }
+
+    /// Semitones from the struck key to where the note should sound.
+    pub fn offset(&self, influences: Influences) -> f32 {
+        let Influences { controls, own, master } = influences;
+        let bend = |channel: &Controllers, range: f32| channel.bend * channel.bend_range.unwrap_or(range);
+        let bends = match master {
+            Some(master) => bend(own, controls.mpe_bend_range) + bend(master, controls.bend_range),
+            None => bend(own, controls.bend_range),
+        };
+        let vibrato = self.vibrato_depth(influences) * (TAU * self.vibrato_phase).sin();
+        let tuning = controls.transposition + controls.fine_tune + self.expressions.tuning + self.unison_place * controls.detune;
+        self.pitch.value() - self.struck_key as f32 + bends + vibrato + tuning
+    }
+
+    /// Left and right.
+    pub fn wanted_gains(&self, influences: Influences) -> [f32; 2] {
+        let Influences { controls, own, master } = influences;
+        let velocity = 1.0 - controls.velocity_depth * (1.0 - self.note.velocity.powi(2));
+        // Pressure swells a note by up to 6 dB.
+        let swell = if controls.pressure == PressureUse::Volume { 1.0 + self.pressure(influences) } else { 1.0 };
+        let controllers = own.gain() * master.map_or(1.0, Controllers::gain);
+        let gain = HEADROOM * velocity * swell * controllers * self.expressions.volume * self.expressions.level * self.unison_gain;
+        let pan = own.pan + master.map_or(0.0, |master| master.pan) + self.expressions.pan + self.unison_place * controls.spread;
+        [1.0 - pan, 1.0 + pan].map(|side| side.clamp(0.0, 1.0) * gain)
+    }
+}
