@@ -87,6 +87,23 @@ pub fn chip(id: u16) -> Option<&'static ChipInfo> {
     chips().find(|chip| chip.id == id)
 }
 
+/// The name of any chip ID, supported or not.
+pub fn name_of(id: u16) -> &'static str {
+    let unsupported =
+        UNSUPPORTED.iter().find(|&&(known, _)| known == id).map_or("Unknown chip", |&(_, name)| name);
+    chip(id).map_or(unsupported, |chip| chip.name)
+}
+
+/// What to tell the user about a chip that is not supported.
+pub fn warning_for(id: u16) -> Option<String> {
+    chip(id)
+        .is_none()
+        .then(|| format!("{} ({id:#04x}) is not supported; its channels are silent.", name_of(id)))
+}
+
+/// The IDs that the song format names but Ingot does not play.
+const UNSUPPORTED: &[(u16, &str)] = &[(0xe7, "klattsch")];
+
 /// A voicing on its chip.
 #[derive(Clone, Copy)]
 pub struct Target {
@@ -112,7 +129,9 @@ pub struct Preference {
 pub fn targets(instrument: &Instrument) -> Vec<Target> {
     let all = chips().flat_map(|chip| chip.voicings.iter().map(move |voicing| Target { chip, voicing }));
     let is_natural = |target: &Target| target.voicing.natural_for.contains(&instrument.kind);
-    let mut fitting: Vec<_> = all.filter(|target| is_natural(target) || target.voicing.also_for.contains(&instrument.kind)).collect();
+    let mut fitting: Vec<_> = all
+        .filter(|target| is_natural(target) || target.voicing.also_for.contains(&instrument.kind))
+        .collect();
     fitting.sort_by_key(|target| (!(target.voicing.suits)(instrument), !is_natural(target)));
     fitting
 }

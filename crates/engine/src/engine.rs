@@ -35,7 +35,13 @@ pub struct Options {
 
 impl Options {
     pub fn new(sample_rate: f64) -> Self {
-        Self { sample_rate, outputs: 1, preference: Preference::default(), roms: Roms::default(), voices: true }
+        Self {
+            sample_rate,
+            outputs: 1,
+            preference: Preference::default(),
+            roms: Roms::default(),
+            voices: true,
+        }
     }
 }
 
@@ -64,7 +70,9 @@ pub struct Engine {
 impl Engine {
     pub fn new(content: Content, options: &Options) -> Self {
         match content {
-            Content::Song(song) => Self::for_song(Arc::new(SongProgram::new(Arc::new(song), &options.roms)), options),
+            Content::Song(song) => {
+                Self::for_song(Arc::new(SongProgram::new(Arc::new(song), &options.roms)), options)
+            }
             Content::Bank(bank) => Self::for_bank(&bank, options),
         }
     }
@@ -83,11 +91,25 @@ impl Engine {
         let song_chips: Vec<u16> = song.iter().flat_map(|song| &song.chips).map(|chip| chip.id).collect();
         let mut warnings = program.map_or(Vec::new(), |program| program.warnings().to_vec());
         let playable = if options.voices { &bank.instruments[..] } else { &[] };
-        let targets: Vec<_> = playable.iter().map(|instrument| catalogue::target(instrument, &options.preference, &song_chips)).collect();
+        let targets: Vec<_> = playable
+            .iter()
+            .map(|instrument| catalogue::target(instrument, &options.preference, &song_chips))
+            .collect();
         for (instrument, _) in playable.iter().zip(&targets).filter(|(_, target)| target.is_none()) {
-            warnings.push(format!("Instruments of the type {} cannot be played from MIDI.", instrument.kind.name()));
+            warnings.push(format!(
+                "Instruments of the type {} cannot be played from MIDI.",
+                instrument.kind.name()
+            ));
         }
-        let voices = Voices::new(assets.for_voices(), playable, &targets, song, &options.roms, sample_rate, &mut warnings);
+        let voices = Voices::new(
+            assets.for_voices(),
+            playable,
+            &targets,
+            song,
+            &options.roms,
+            sample_rate,
+            &mut warnings,
+        );
         let mut seen = std::collections::HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         Self {
@@ -174,7 +196,9 @@ impl Engine {
     /// Puts an edited instrument of the same kind in place, under the notes that are sounding. The
     /// edit is left holding the old one, to be dropped off the audio thread.
     pub fn swap_instrument(&mut self, edit: &mut InstrumentEdit) {
-        if let (Some(stored), Some(copy)) = (self.stored.get_mut(edit.index), self.instruments.get_mut(edit.index)) {
+        if let (Some(stored), Some(copy)) =
+            (self.stored.get_mut(edit.index), self.instruments.get_mut(edit.index))
+        {
             std::mem::swap(stored, &mut edit.stored);
             std::mem::swap(copy, &mut edit.copy);
             self.bake(false);
@@ -219,7 +243,9 @@ impl Engine {
     pub fn handle(&mut self, event: Event) {
         self.apply_values();
         match (event, &mut self.song) {
-            (Event::NoteOn { key, .. }, Some(song)) if self.values.controls.notes_trigger => song.trigger(key),
+            (Event::NoteOn { key, .. }, Some(song)) if self.values.controls.notes_trigger => {
+                song.trigger(key)
+            }
             _ => self.voices.handle(event, &self.instruments),
         }
     }
@@ -240,7 +266,8 @@ impl Engine {
             song.render(&self.instruments, outputs, frames.clone());
         }
         if let Some(main) = outputs.first_mut() {
-            self.voices.macro_rate = controls.voices.macro_rate(self.song.as_ref().map(SongPlayer::written_tick_rate), self.tempo);
+            self.voices.macro_rate =
+                controls.voices.macro_rate(self.song.as_ref().map(SongPlayer::written_tick_rate), self.tempo);
             self.voices.render(&self.instruments, main, frames.clone());
         }
         self.is_at_rest &= frames.is_empty();
@@ -255,7 +282,9 @@ impl Engine {
             let (levels, wanted) = (&mut levels[frames.clone()], wanted[side]);
             let mut gain = start[side];
             let mut levels = levels.iter_mut();
-            while gain != wanted && let Some(level) = levels.next() {
+            while gain != wanted
+                && let Some(level) = levels.next()
+            {
                 let step = self.gain_step * gain.max(wanted).max(0.1);
                 gain = wanted.clamp(gain - step, gain + step);
                 *level = bounded(*level * gain, -CEILING, CEILING);
@@ -273,7 +302,13 @@ impl Engine {
         if let Some(song) = &mut self.song {
             song.set_controls(controls.song);
             for (channel, trim) in self.channel_trims.iter().enumerate() {
-                let level = if channel >= MIXER_CHANNELS { 1.0 } else if controls.mutes[channel] { 0.0 } else { controls.levels[channel] };
+                let level = if channel >= MIXER_CHANNELS {
+                    1.0
+                } else if controls.mutes[channel] {
+                    0.0
+                } else {
+                    controls.levels[channel]
+                };
                 song.set_channel_gain(channel, level * trim);
             }
         }

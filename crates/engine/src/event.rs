@@ -5,18 +5,36 @@
 #[non_exhaustive]
 pub enum Event {
     /// `velocity` is from 0 to 1. `id` is the host's number for the note, if it has one.
-    NoteOn { channel: u8, key: u8, velocity: f32, id: Option<i32> },
+    NoteOn {
+        channel: u8,
+        key: u8,
+        velocity: f32,
+        id: Option<i32>,
+    },
     NoteOff(NoteMatch),
     /// Ends notes at once, with no release.
     Choke(NoteMatch),
     Expression(NoteMatch, Expression),
     /// From -1 to 1.
-    PitchBend { channel: u8, amount: f32 },
+    PitchBend {
+        channel: u8,
+        amount: f32,
+    },
     /// `value` is from 0 to 127.
-    Controller { channel: u8, number: u8, value: u8 },
+    Controller {
+        channel: u8,
+        number: u8,
+        value: u8,
+    },
     /// From 0 to 1.
-    ChannelPressure { channel: u8, pressure: f32 },
-    ProgramChange { channel: u8, program: u8 },
+    ChannelPressure {
+        channel: u8,
+        pressure: f32,
+    },
+    ProgramChange {
+        channel: u8,
+        program: u8,
+    },
 }
 
 /// Which notes an event is for. `None` matches any.
@@ -50,7 +68,9 @@ impl NoteMatch {
 
     pub(crate) fn matches(self, channel: u8, key: u8, id: Option<i32>) -> bool {
         let same_id = self.id.zip(id).is_none_or(|(wanted, id)| wanted == id);
-        same_id && self.channel.is_none_or(|wanted| wanted == channel) && self.key.is_none_or(|wanted| wanted == key)
+        same_id
+            && self.channel.is_none_or(|wanted| wanted == channel)
+            && self.key.is_none_or(|wanted| wanted == key)
     }
 }
 

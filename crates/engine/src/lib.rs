@@ -24,7 +24,9 @@ pub use engine::{Engine, InstrumentEdit, Options};
 pub use event::{Event, Expression, NoteMatch};
 pub use ingot_chips::output::SCOPE_LENGTH;
 pub use sequencer::Position;
-pub use song::{Checkpoints, HostTime, SongChannel, SongEvent, SongEventKind, SongPlayer, SongProgram, Timeline};
+pub use song::{
+    Checkpoints, HostTime, SongChannel, SongEvent, SongEventKind, SongPlayer, SongProgram, Timeline,
+};
 pub use tuning::{Tuning, TuningError};
 pub use voices::VOICES;
 

@@ -43,12 +43,15 @@ impl Tuning {
         let size = degrees.len() as i64;
         let semitones = |key: i64| {
             let degree = map.degree(key)?;
-            let within = (degree.rem_euclid(size) as usize).checked_sub(1).map_or(0.0, |index| degrees[index]);
+            let within =
+                (degree.rem_euclid(size) as usize).checked_sub(1).map_or(0.0, |index| degrees[index]);
             Some(degree.div_euclid(size) as f64 * degrees[degrees.len() - 1] + within)
         };
-        let reference = semitones(map.reference_key).ok_or_else(|| error("the map leaves its reference key out"))?;
+        let reference =
+            semitones(map.reference_key).ok_or_else(|| error("the map leaves its reference key out"))?;
         Ok(Self(std::array::from_fn(|key| {
-            let pitch = semitones(key as i64).filter(|_| (map.first_key..=map.last_key).contains(&(key as i64)));
+            let pitch =
+                semitones(key as i64).filter(|_| (map.first_key..=map.last_key).contains(&(key as i64)));
             pitch.map(|pitch| (pitch - reference + map.reference_pitch).clamp(-64.0, 192.0) as f32)
         })))
     }
@@ -99,12 +102,20 @@ fn read_scale(text: &str) -> Result<Vec<f64>, TuningError> {
     let lines: Vec<&str> = lines(text).collect();
     let count_at = |index: usize| value_of(lines.get(index)?).parse::<usize>().ok();
     // The description comes first, but may be blank or begin with a number.
-    let start = if count_at(1).is_some_and(|count| count.saturating_add(2) <= lines.len()) || count_at(0).is_none() { 1 } else { 0 };
+    let start =
+        if count_at(1).is_some_and(|count| count.saturating_add(2) <= lines.len()) || count_at(0).is_none() {
+            1
+        } else {
+            0
+        };
     let count = count_at(start).filter(|count| (1..=MOST_ENTRIES).contains(count));
     let count = count.ok_or_else(|| error("the scale does not say how many notes it has"))?;
     let degrees = lines.get(start + 1..start + 1 + count);
     let degrees = degrees.ok_or_else(|| error(format!("the scale has fewer than its {count} notes")))?;
-    degrees.iter().map(|line| read_interval(line).ok_or_else(|| error(format!("{line:?} is not a ratio or cents")))).collect()
+    degrees
+        .iter()
+        .map(|line| read_interval(line).ok_or_else(|| error(format!("{line:?} is not a ratio or cents"))))
+        .collect()
 }
 
 fn read_interval(line: &str) -> Option<f64> {
@@ -113,7 +124,8 @@ fn read_interval(line: &str) -> Option<f64> {
         value.parse::<f64>().ok()? / 100.0
     } else {
         let ratio = line.split_once('/').filter(|(numerator, _)| numerator.trim().parse::<f64>().is_ok());
-        let (numerator, denominator) = ratio.map_or((value, "1"), |(above, below)| (above.trim(), value_of(below.trim())));
+        let (numerator, denominator) =
+            ratio.map_or((value, "1"), |(above, below)| (above.trim(), value_of(below.trim())));
         12.0 * (numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?).log2()
     };
     (semitones.abs() < 1e6).then_some(semitones)
@@ -121,15 +133,26 @@ fn read_interval(line: &str) -> Option<f64> {
 
 fn read_map(text: &str) -> Result<KeyMap, TuningError> {
     let values: Vec<&str> = lines(text).map(value_of).collect();
-    let whole = |value: &str| value.parse::<i32>().map(i64::from).map_err(|_| error(format!("{value:?} is not a whole number")));
-    let [size, first_key, last_key, root_key, reference_key, frequency, repeat_degrees, pattern @ ..] = &values[..] else {
+    let whole = |value: &str| {
+        value.parse::<i32>().map(i64::from).map_err(|_| error(format!("{value:?} is not a whole number")))
+    };
+    let [size, first_key, last_key, root_key, reference_key, frequency, repeat_degrees, pattern @ ..] =
+        &values[..]
+    else {
         return Err(error("the keyboard map ends before its seven settings"));
     };
     let size = usize::try_from(whole(size)?).ok().filter(|&size| size <= MOST_ENTRIES);
     let size = size.ok_or_else(|| error("the keyboard map's size is out of range"))?;
     let frequency = frequency.parse::<f64>().ok().filter(|hertz| *hertz > 0.0 && hertz.is_finite());
-    let frequency = frequency.ok_or_else(|| error("the keyboard map's frequency is not a positive number"))?;
-    let entry = |index: usize| pattern.get(index).filter(|value| !value.eq_ignore_ascii_case("x")).map(|value| whole(value)).transpose();
+    let frequency =
+        frequency.ok_or_else(|| error("the keyboard map's frequency is not a positive number"))?;
+    let entry = |index: usize| {
+        pattern
+            .get(index)
+            .filter(|value| !value.eq_ignore_ascii_case("x"))
+            .map(|value| whole(value))
+            .transpose()
+    };
     Ok(KeyMap {
         first_key: whole(first_key)?,
         last_key: whole(last_key)?,

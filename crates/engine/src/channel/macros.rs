@@ -135,7 +135,8 @@ impl Macros {
     /// Whether a macro is still playing its release, or a volume macro still heading for silence.
     pub(crate) fn is_finishing(&self, instruments: &[Instrument]) -> bool {
         self.source(instruments).into_iter().flat_map(sources).any(|(slot, source)| {
-            let within = |point: Option<u8>| point.is_some_and(|point| usize::from(point) < source.values.len());
+            let within =
+                |point: Option<u8>| point.is_some_and(|point| usize::from(point) < source.values.len());
             let fades = source.target == ChannelMacro::Volume.into() && source.values.last() == Some(&0);
             let has_ending = match source.kind {
                 MacroKind::Sequence => within(source.release_point) || (fades && !within(source.loop_point)),

@@ -10,7 +10,10 @@ use super::{CHIP_FIELDS, FM_FIELDS};
 /// it never allocate. A macro with no values counts as absent.
 pub(crate) fn working_copy(stored: &Instrument) -> Instrument {
     let mut copy = stored.clone();
-    let macro_only = FM_FIELDS.iter().chain(CHIP_FIELDS).filter(|field| field.set.is_none() && (field.range)(stored).is_some());
+    let macro_only = FM_FIELDS
+        .iter()
+        .chain(CHIP_FIELDS)
+        .filter(|field| field.set.is_none() && (field.range)(stored).is_some());
     for target in macro_only.filter_map(|field| (field.driven_by)(stored, 0)) {
         if copy.macros.get(target).is_none() {
             copy.macros.0.push(Macro { target, ..Macro::default() });
@@ -22,8 +25,10 @@ pub(crate) fn working_copy(stored: &Instrument) -> Instrument {
 
 /// Undoes all parameters in a working copy.
 pub(super) fn restore(copy: &mut Instrument, stored: &Instrument) {
-    (copy.fm, copy.esfm, copy.game_boy, copy.c64, copy.sid3) = (stored.fm, stored.esfm, stored.game_boy, stored.c64, stored.sid3);
-    (copy.snes, copy.fds, copy.namco163, copy.wave_synth) = (stored.snes, stored.fds, stored.namco163, stored.wave_synth);
+    (copy.fm, copy.esfm, copy.game_boy, copy.c64, copy.sid3) =
+        (stored.fm, stored.esfm, stored.game_boy, stored.c64, stored.sid3);
+    (copy.snes, copy.fds, copy.namco163, copy.wave_synth) =
+        (stored.snes, stored.fds, stored.namco163, stored.wave_synth);
     for (index, source) in copy.macros.0.iter_mut().enumerate() {
         source.values.clear();
         if let Some(original) = stored.macros.0.get(index) {
@@ -48,12 +53,16 @@ pub(super) fn shape_macros(copy: &mut Instrument, shaping: &MacroShaping) {
 /// Applies a parameter's value to its field, in the operator with this number (from 0) if it has
 /// one. With `value` 0, what only a macro can set is put back at rest.
 pub(super) fn apply(copy: &mut Instrument, field: &Field, operator: Option<usize>, value: f32) {
-    let Some(index) = operator.map_or(Some(0), |number| operator_order(copy).get(number).copied()) else { return };
+    let Some(index) = operator.map_or(Some(0), |number| operator_order(copy).get(number).copied()) else {
+        return;
+    };
     let Some(range) = (field.range)(copy) else { return };
     let changed = |level: i32| {
         let level = match field.style {
             Style::Amount(_) => level.saturating_add(value as i32),
-            Style::Share => level.saturating_add((value / 100.0 * (range.end() - range.start()) as f32).round() as i32),
+            Style::Share => {
+                level.saturating_add((value / 100.0 * (range.end() - range.start()) as f32).round() as i32)
+            }
             Style::Choice(_) | Style::Number(_) if value > 0.0 => value as i32 - 1,
             Style::Choice(_) | Style::Number(_) => level,
         };
@@ -65,7 +74,9 @@ pub(super) fn apply(copy: &mut Instrument, field: &Field, operator: Option<usize
     }
     let target: Option<MacroTarget> = (field.driven_by)(copy, index);
     match target.and_then(|target| copy.macros.get_mut(target)) {
-        Some(source) if !source.values.is_empty() => levels(source).for_each(|level| *level = changed(*level)),
+        Some(source) if !source.values.is_empty() => {
+            levels(source).for_each(|level| *level = changed(*level))
+        }
         Some(source) if field.set.is_none() => source.values.push(level),
         _ => {}
     }

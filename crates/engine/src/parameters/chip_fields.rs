@@ -15,8 +15,22 @@ const N163: &str = "Namco 163";
 const SYNTH: &str = "Wavetable synth";
 
 const SYNTH_EFFECTS: [&str; 16] = [
-    "None", "Invert", "Add", "Subtract", "Average", "Phase", "Chorus", "None (two waves)", "Wipe", "Fade", "Ping-pong",
-    "Overlay", "Negative overlay", "Slide", "Mix", "Phase modulation",
+    "None",
+    "Invert",
+    "Add",
+    "Subtract",
+    "Average",
+    "Phase",
+    "Chorus",
+    "None (two waves)",
+    "Wipe",
+    "Fade",
+    "Ping-pong",
+    "Overlay",
+    "Negative overlay",
+    "Slide",
+    "Mix",
+    "Phase modulation",
 ];
 /// In a file, the effects on two waves are numbered from 128.
 const SINGLE_WAVE_EFFECTS: i32 = 7;
@@ -27,7 +41,9 @@ fn channel(field: Channel) -> Option<MacroTarget> {
 
 fn has_wavetable(instrument: &Instrument) -> bool {
     match instrument.kind {
-        GameBoy | PcEngine | Fds | VirtualBoy | Namco163 | Scc | WonderSwan | X1010 | NamcoWsg | Sm8521 => true,
+        GameBoy | PcEngine | Fds | VirtualBoy | Namco163 | Scc | WonderSwan | X1010 | NamcoWsg | Sm8521 => {
+            true
+        }
         Sample | Snes | GbaDma | GbaMinMod => instrument.sample.use_wavetable,
         _ => false,
     }
@@ -52,8 +68,17 @@ fn set_sid_waveform(instrument: &mut Instrument, _: usize, bits: i32) {
     }
 }
 
-const SID_WAVEFORMS: [&str; 9] =
-    ["None", "Triangle", "Saw", "Triangle + saw", "Pulse", "Triangle + pulse", "Saw + pulse", "Triangle + saw + pulse", "Noise"];
+const SID_WAVEFORMS: [&str; 9] = [
+    "None",
+    "Triangle",
+    "Saw",
+    "Triangle + saw",
+    "Pulse",
+    "Triangle + pulse",
+    "Saw + pulse",
+    "Triangle + saw + pulse",
+    "Noise",
+];
 const FILTER_MODES: [&str; 8] =
     ["None", "Low-pass", "Band-pass", "Low + band", "High-pass", "Notch", "Band + high", "Low + band + high"];
 

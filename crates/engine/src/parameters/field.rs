@@ -40,7 +40,9 @@ pub struct Field {
 pub fn operator_order(instrument: &Instrument) -> &'static [usize] {
     match instrument.kind {
         InstrumentKind::Opl if instrument.fm.operator_count != 4 => &[0, 1],
-        InstrumentKind::Opn | InstrumentKind::Opm | InstrumentKind::Opz | InstrumentKind::Opl => &[0, 2, 1, 3],
+        InstrumentKind::Opn | InstrumentKind::Opm | InstrumentKind::Opz | InstrumentKind::Opl => {
+            &[0, 2, 1, 3]
+        }
         InstrumentKind::Esfm | InstrumentKind::OplDrums => &[0, 1, 2, 3],
         InstrumentKind::Opll => &[0, 1],
         _ => &[],

@@ -8,13 +8,42 @@ use super::field::{Field, SWITCH, field, macro_field};
 
 const FM: &str = "FM";
 const OPLL_PATCHES: [&str; 16] = [
-    "User", "Violin", "Guitar", "Piano", "Flute", "Clarinet", "Oboe", "Trumpet", "Organ", "Horn", "Synth", "Harpsichord",
-    "Vibraphone", "Synth bass", "Acoustic bass", "Electric guitar",
+    "User",
+    "Violin",
+    "Guitar",
+    "Piano",
+    "Flute",
+    "Clarinet",
+    "Oboe",
+    "Trumpet",
+    "Organ",
+    "Horn",
+    "Synth",
+    "Harpsichord",
+    "Vibraphone",
+    "Synth bass",
+    "Acoustic bass",
+    "Electric guitar",
 ];
-const OPN_LFO_RATES: [&str; 9] = ["3.9 Hz", "5.4 Hz", "5.9 Hz", "6.2 Hz", "6.7 Hz", "9.5 Hz", "52 Hz", "83 Hz", "Off"];
+const OPN_LFO_RATES: [&str; 9] =
+    ["3.9 Hz", "5.4 Hz", "5.9 Hz", "6.2 Hz", "6.7 Hz", "9.5 Hz", "52 Hz", "83 Hz", "Off"];
 const SSG_ENVELOPES: [&str; 16] = [
-    "Off", "Off (1)", "Off (2)", "Off (3)", "Off (4)", "Off (5)", "Off (6)", "Off (7)", "Saw down", "Down", "Triangle",
-    "Down, then high", "Saw up", "Up", "Inverted triangle", "Up, then low",
+    "Off",
+    "Off (1)",
+    "Off (2)",
+    "Off (3)",
+    "Off (4)",
+    "Off (5)",
+    "Off (6)",
+    "Off (7)",
+    "Saw down",
+    "Down",
+    "Triangle",
+    "Down, then high",
+    "Saw up",
+    "Up",
+    "Inverted triangle",
+    "Up, then low",
 ];
 
 fn channel(field: Channel) -> Option<MacroTarget> {

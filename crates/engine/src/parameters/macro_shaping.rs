@@ -41,7 +41,9 @@ pub(crate) struct MacroShaping {
 /// The values that are levels, as opposed to times and rates.
 pub(super) fn levels(source: &mut Macro) -> impl Iterator<Item = &mut i32> {
     let kind = source.kind;
-    let is_level = move |index| kind == MacroKind::Sequence || index <= TOP || (kind == MacroKind::Adsr && index == SUSTAIN_LEVEL);
+    let is_level = move |index| {
+        kind == MacroKind::Sequence || index <= TOP || (kind == MacroKind::Adsr && index == SUSTAIN_LEVEL)
+    };
     source.values.iter_mut().enumerate().filter(move |&(index, _)| is_level(index)).map(|(_, value)| value)
 }
 
@@ -57,13 +59,21 @@ impl MacroShaping {
     /// An envelope or oscillator has all its [`SETTINGS`].
     pub(super) fn apply(&self, source: &mut Macro) {
         source.speed = (f32::from(source.speed) + self.step_length).max(1.0) as u8;
-        let (lowest, highest) = levels(source).fold((i32::MAX, i32::MIN), |(low, high), level| (low.min(*level), high.max(*level)));
+        let (lowest, highest) = levels(source)
+            .fold((i32::MAX, i32::MIN), |(low, high), level| (low.min(*level), high.max(*level)));
         // A level that the macro does not reach may be beyond the chip, but 0 never is.
-        let bounds = if source.target == ChannelMacro::Pitch.into() { (-1 << 20, 1 << 20) } else { (lowest.min(0), highest.max(0)) };
+        let bounds = if source.target == ChannelMacro::Pitch.into() {
+            (-1 << 20, 1 << 20)
+        } else {
+            (lowest.min(0), highest.max(0))
+        };
         match source.target {
-            MacroTarget::Channel(ChannelMacro::Volume) => scale_levels(source, highest, self.volume_depth, bounds),
+            MacroTarget::Channel(ChannelMacro::Volume) => {
+                scale_levels(source, highest, self.volume_depth, bounds)
+            }
             MacroTarget::Channel(ChannelMacro::Pitch) => scale_levels(source, 0, self.pitch_depth, bounds),
-            MacroTarget::Channel(ChannelMacro::Duty | ChannelMacro::Feedback) | MacroTarget::Operator(_, OperatorMacro::TotalLevel) => {
+            MacroTarget::Channel(ChannelMacro::Duty | ChannelMacro::Feedback)
+            | MacroTarget::Operator(_, OperatorMacro::TotalLevel) => {
                 scale_levels(source, source.value(0), self.timbre_depth, bounds);
             }
             _ => {}
@@ -81,7 +91,12 @@ impl MacroShaping {
     }
 
     fn shape_envelope(&self, values: &mut [i32; SETTINGS]) {
-        let rates = [(ATTACK_RATE, self.attack), (DECAY_RATE, self.decay), (SUSTAIN_RATE, self.sustain_decay), (RELEASE_RATE, self.release)];
+        let rates = [
+            (ATTACK_RATE, self.attack),
+            (DECAY_RATE, self.decay),
+            (SUSTAIN_RATE, self.sustain_decay),
+            (RELEASE_RATE, self.release),
+        ];
         for (place, octaves) in rates {
             speed_up(&mut values[place], octaves);
         }

@@ -93,10 +93,15 @@ impl Parameter {
         let text = text.trim();
         let named = match &self.kind {
             Kind::Choice(names) => names.iter().position(|name| name.eq_ignore_ascii_case(text)),
-            Kind::Switch => ["off", "on", "false", "true"].iter().position(|name| name.eq_ignore_ascii_case(text)).map(|index| index % 2),
+            Kind::Switch => ["off", "on", "false", "true"]
+                .iter()
+                .position(|name| name.eq_ignore_ascii_case(text))
+                .map(|index| index % 2),
             _ => None,
         };
-        let number = || text.trim_end_matches(self.unit).trim().parse().ok().filter(|&value| self.clean(value) == value);
+        let number = || {
+            text.trim_end_matches(self.unit).trim().parse().ok().filter(|&value| self.clean(value) == value)
+        };
         named.map(|index| index as f32).or_else(number)
     }
 
@@ -180,16 +185,21 @@ impl Values {
     }
 
     fn fields(&self) -> impl Iterator<Item = (&'static Field, Option<usize>, f32)> {
-        all().iter().zip(&self.values).filter_map(|(parameter, &value)| parameter.field().map(|(field, operator)| (field, operator, value)))
+        all().iter().zip(&self.values).filter_map(|(parameter, &value)| {
+            parameter.field().map(|(field, operator)| (field, operator, value))
+        })
     }
 
     pub(crate) fn bakes_like(&self, other: &Self) -> bool {
-        self.controls.macros == other.controls.macros && self.fields().zip(other.fields()).all(|(one, other)| one.2 == other.2)
+        self.controls.macros == other.controls.macros
+            && self.fields().zip(other.fields()).all(|(one, other)| one.2 == other.2)
     }
 
     /// Whether a parameter that stood in for a macro in `earlier` no longer does.
     pub(crate) fn drops_macro_of(&self, earlier: &Self) -> bool {
-        self.fields().zip(earlier.fields()).any(|((field, _, now), (.., before))| field.set.is_none() && now == 0.0 && before != 0.0)
+        self.fields()
+            .zip(earlier.fields())
+            .any(|((field, _, now), (.., before))| field.set.is_none() && now == 0.0 && before != 0.0)
     }
 
     /// Makes working copies of instruments sound as these values say, without allocating. What

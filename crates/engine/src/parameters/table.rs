@@ -2,7 +2,9 @@
 //! new parameters go at the end.
 
 use super::field::{Field, Style};
-use super::{CHIP_FIELDS, Controls, Effect, FM_FIELDS, Kind, MIXER_CHANNELS, OPERATOR_FIELDS, Parameter, gain_of};
+use super::{
+    CHIP_FIELDS, Controls, Effect, FM_FIELDS, Kind, MIXER_CHANNELS, OPERATOR_FIELDS, Parameter, gain_of,
+};
 use crate::voices::{MacroClock, Mode, PressureUse};
 
 const AS_STORED: &str = "As in the instrument";
@@ -27,15 +29,33 @@ fn choice(names: &[&str]) -> Kind {
 
 impl Table {
     fn add(&mut self, id: &str, name: &str, kind: Kind, default: f32, unit: &'static str, effect: Effect) {
-        self.parameters.push(Parameter { id: id.into(), name: name.into(), group: self.group.clone(), unit, kind, default, effect });
+        self.parameters.push(Parameter {
+            id: id.into(),
+            name: name.into(),
+            group: self.group.clone(),
+            unit,
+            kind,
+            default,
+            effect,
+        });
     }
 
-    fn control(&mut self, id: &str, name: &str, kind: Kind, default: f32, unit: &'static str, set: fn(&mut Controls, f32)) {
+    fn control(
+        &mut self,
+        id: &str,
+        name: &str,
+        kind: Kind,
+        default: f32,
+        unit: &'static str,
+        set: fn(&mut Controls, f32),
+    ) {
         self.add(id, name, kind, default, unit, Effect::Control(set));
     }
 
     fn field(&mut self, field: &'static Field, operator: Option<usize>) {
-        let overrides = |names: &mut dyn Iterator<Item = String>| Kind::Choice([AS_STORED.to_owned()].into_iter().chain(names).collect());
+        let overrides = |names: &mut dyn Iterator<Item = String>| {
+            Kind::Choice([AS_STORED.to_owned()].into_iter().chain(names).collect())
+        };
         let (kind, unit) = match field.style {
             Style::Amount(steps) => (whole(-steps, steps), ""),
             Style::Share => (continuous(-100.0, 100.0), "%"),

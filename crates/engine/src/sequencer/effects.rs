@@ -20,7 +20,13 @@ struct Earlier {
 
 impl Track {
     /// Returns whether the cell has a portamento.
-    pub(super) fn run_effects(&mut self, cell: Cell, speed: u16, arpeggio_speed: &mut u8, link: &mut Link) -> bool {
+    pub(super) fn run_effects(
+        &mut self,
+        cell: Cell,
+        speed: u16,
+        arpeggio_speed: &mut u8,
+        link: &mut Link,
+    ) -> bool {
         let mut earlier = Earlier::default();
         for (code, value) in cell.effects() {
             if link.offer(Stage::BeforeNote, code, value) {
@@ -56,13 +62,15 @@ impl Track {
                     self.slide.bend(code == 0x01, value, self.note, link);
                 }
             }
-            0x03 | 0x06 => match if code == 0x06 && value > 0 { self.slide.last_portamento_speed() } else { value } {
-                0 => self.slide.cancel(link),
-                speed => {
-                    self.slide.glide(speed, self.note, self.note == self.previous_note, link);
-                    (earlier.portamento, earlier.slide_to_note) = (true, true);
+            0x03 | 0x06 => {
+                match if code == 0x06 && value > 0 { self.slide.last_portamento_speed() } else { value } {
+                    0 => self.slide.cancel(link),
+                    speed => {
+                        self.slide.glide(speed, self.note, self.note == self.previous_note, link);
+                        (earlier.portamento, earlier.slide_to_note) = (true, true);
+                    }
                 }
-            },
+            }
             0xe1 | 0xe2 if !self.note.is_raw() => {
                 let semitones = i32::from(value & 15) * if code == 0xe1 { 1 } else { -1 };
                 self.slide.glide_by(semitones, value >> 4, self.note, link);

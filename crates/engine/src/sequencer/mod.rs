@@ -79,7 +79,8 @@ impl Sequencer {
         let tick = self.clock.tick(score, &mut conductor);
         if tick != Tick::Stopped {
             for channel in 0..conductor.seats.len() {
-                conductor.with(channel, |track, speed, link| track.tick(tick != Tick::WithinRow, *speed, link));
+                conductor
+                    .with(channel, |track, speed, link| track.tick(tick != Tick::WithinRow, *speed, link));
             }
         }
         tick

@@ -82,7 +82,8 @@ impl Panning {
             let ramp = self.swing_phase << 2;
             let distance = if self.swing_phase & 0x40 == 0 { ramp } else { 255 - ramp };
             self.front = [255; 2];
-            self.front[usize::from(self.swing_phase >> 7)] -= (u16::from(distance) * u16::from(self.swing_depth) / 15) as u8;
+            self.front[usize::from(self.swing_phase >> 7)] -=
+                (u16::from(distance) * u16::from(self.swing_depth) / 15) as u8;
         } else {
             return;
         }

@@ -132,7 +132,8 @@ impl RowClock {
         let (numerator, denominator) = (u32::from(pace.virtual_tempo.0), u32::from(pace.virtual_tempo.1));
         pace.tempo_credit += numerator;
         let ticks = (pace.tempo_credit / denominator).min(pace.ticks_left.into());
-        pace.tempo_credit = (pace.tempo_credit - ticks * denominator).min(LARGEST_TEMPO_CREDIT.max(denominator));
+        pace.tempo_credit =
+            (pace.tempo_credit - ticks * denominator).min(LARGEST_TEMPO_CREDIT.max(denominator));
         pace.ticks_left -= ticks as u16;
         match pace.ticks_left {
             1.. => Tick::WithinRow,
@@ -144,7 +145,8 @@ impl RowClock {
     fn play_delayed_cells(&mut self, score: Score, player: &mut impl RowPlayer) {
         for channel in 0..self.delays.len() {
             let Delay { ticks, position } = self.delays[channel];
-            self.delays[channel] = if ticks > 1 { Delay { ticks: ticks - 1, position } } else { Delay::default() };
+            self.delays[channel] =
+                if ticks > 1 { Delay { ticks: ticks - 1, position } } else { Delay::default() };
             self.pace.any_delays |= ticks > 1;
             if ticks == 1 {
                 self.play_cell(channel, score.cell(channel, position), player);
@@ -162,7 +164,9 @@ impl RowClock {
             let cell = score.cell(channel, position);
             let delays = cell.effects().filter_map(|(code, value)| self.pace.obey(code, value, score));
             match delays.last() {
-                Some(ticks) => (self.delays[channel], self.pace.any_delays) = (Delay { ticks, position }, true),
+                Some(ticks) => {
+                    (self.delays[channel], self.pace.any_delays) = (Delay { ticks, position }, true)
+                }
                 None => self.play_cell(channel, cell, player),
             }
         }
@@ -176,7 +180,9 @@ impl RowClock {
     fn play_cell(&mut self, channel: usize, cell: Cell, player: &mut impl RowPlayer) {
         for (code, value) in cell.effects() {
             match code {
-                0xc0..=0xc3 => self.pace.tick_rate = f64::from(u16::from_be_bytes([code & 3, value])).max(1.0),
+                0xc0..=0xc3 => {
+                    self.pace.tick_rate = f64::from(u16::from_be_bytes([code & 3, value])).max(1.0)
+                }
                 // The value is beats a minute, at 24 ticks a beat.
                 0xf0 => self.pace.tick_rate = (f64::from(value) * 24.0 / 60.0).max(1.0),
                 0xff => self.pace.stopping = true,
@@ -197,7 +203,9 @@ impl Pace {
                     (self.speeds, self.speed_index) = (groove, 0);
                 }
             }
-            (0x0f, 1..) if self.speeds.length == 2 && grooves.is_empty() => self.speeds.values[1] = value.into(),
+            (0x0f, 1..) if self.speeds.length == 2 && grooves.is_empty() => {
+                self.speeds.values[1] = value.into()
+            }
             (0x09 | 0x0f, 1..) => self.speeds.values[0] = value.into(),
             (0xfd, 1..) => self.virtual_tempo.0 = value.into(),
             (0xfe, 1..) => self.virtual_tempo.1 = value.into(),
@@ -222,7 +230,9 @@ impl Pace {
         let compatibility = &score.song.compatibility;
         let in_last_order = usize::from(self.next.order) + 1 >= score.subsong.order_count;
         let has_order = matches!(self.jump, Some(Destination::Order(_)));
-        if (in_last_order && compatibility.ignore_jump_at_end) || (has_order && compatibility.jump_treatment == 1) {
+        if (in_last_order && compatibility.ignore_jump_at_end)
+            || (has_order && compatibility.jump_treatment == 1)
+        {
             return;
         }
         if !has_order || compatibility.jump_treatment == 2 {
@@ -240,7 +250,8 @@ impl Pace {
             None if self.stopping => return,
             None => (order + 1, 0),
         };
-        self.next = Position { order: if order < score.subsong.order_count.min(256) { order as u8 } else { 0 }, row };
+        self.next =
+            Position { order: if order < score.subsong.order_count.min(256) { order as u8 } else { 0 }, row };
     }
 
     fn choose_speed(&mut self, score: Score) {
@@ -254,6 +265,7 @@ impl Pace {
             self.speed_index = (now + 1) % speeds.len();
             (now, self.speed_index)
         };
-        (self.ticks_left, self.expected_speed) = (speeds[now % speeds.len()].max(1), speeds[after % speeds.len()]);
+        (self.ticks_left, self.expected_speed) =
+            (speeds[now % speeds.len()].max(1), speeds[after % speeds.len()]);
     }
 }

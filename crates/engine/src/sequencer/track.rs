@@ -97,21 +97,26 @@ impl Track {
     }
 
     pub fn play(&mut self, cell: Cell, speed: u16, arpeggio_speed: &mut u8, link: &mut Link) {
-        let new_instrument = cell.row.instrument.filter(|&index| self.instrument.replace(index) != Some(index));
+        let new_instrument =
+            cell.row.instrument.filter(|&index| self.instrument.replace(index) != Some(index));
         if let Some(index) = new_instrument {
             link.send(Command::Instrument(index.into()));
             self.volume.recover_from_slide(link);
         }
         let has_note = self.read_note(cell.row.note, link);
         // With a volume portamento, the column is its target.
-        let glides = cell.effects().find(|(code, _)| matches!(code, 0xd3 | 0xd4)).is_some_and(|(_, value)| value > 0);
+        let glides =
+            cell.effects().find(|(code, _)| matches!(code, 0xd3 | 0xd4)).is_some_and(|(_, value)| value > 0);
         if let Some(volume) = cell.row.volume.filter(|_| !glides) {
             self.volume.set_from_column(volume, link);
         }
         self.retrigger_period = 0;
         let has_portamento = self.run_effects(cell, speed, arpeggio_speed, link);
         let in_portamento = has_portamento || self.slide.is_to_note();
-        if new_instrument.is_some() && in_portamento && link.compatibility().new_instrument_triggers_in_portamento {
+        if new_instrument.is_some()
+            && in_portamento
+            && link.compatibility().new_instrument_triggers_in_portamento
+        {
             link.send(Command::NoteOn(None));
         }
         if has_note && !(has_portamento && self.key == Key::Down) {
@@ -178,7 +183,9 @@ impl Track {
         }
         let (compatibility, wants_notice) = (link.compatibility(), link.rules().wants_note_ahead);
         let sees_ties = !(wants_notice && compatibility.pre_note_ignores_effects);
-        let decisive = |&(code, value): &(u8, u8)| value > 0 && (code == 0xed || sees_ties && matches!(code, 0x03 | 0x06 | 0xea));
+        let decisive = |&(code, value): &(u8, u8)| {
+            value > 0 && (code == 0xed || sees_ties && matches!(code, 0x03 | 0x06 | 0xea))
+        };
         let ticks = match cell.effects().find(decisive) {
             Some((0xed, delay)) => ticks.saturating_add(delay.into()),
             Some(_) => return,
@@ -209,7 +216,10 @@ impl Track {
             self.note = self.note.plus(semitones);
             link.send(Command::Legato(self.note));
         }
-        if slides && self.key != Key::NeverPressed && let Some(target) = self.slide.tick(self.note, link) {
+        if slides
+            && self.key != Key::NeverPressed
+            && let Some(target) = self.slide.tick(self.note, link)
+        {
             self.previous_note = std::mem::replace(&mut self.note, target);
             link.send(Command::Legato(target));
         }

@@ -22,7 +22,15 @@ pub(super) struct Volume {
 impl Volume {
     pub fn new(maximum: i32) -> Self {
         let maximum = maximum * STEP + STEP - 1;
-        Self { level: maximum, maximum, slide: 0, slide_target: None, tremolo_depth: 0, tremolo_rate: 0, tremolo_phase: 0 }
+        Self {
+            level: maximum,
+            maximum,
+            slide: 0,
+            slide_target: None,
+            tremolo_depth: 0,
+            tremolo_rate: 0,
+            tremolo_phase: 0,
+        }
     }
 
     pub fn set(&mut self, level: i32, link: &mut Link) {

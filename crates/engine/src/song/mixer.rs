@@ -137,7 +137,13 @@ impl Mixer {
     }
 
     /// Adds one span to the outputs.
-    pub fn render(&mut self, chips: &mut [Box<dyn Chip>], context: Context, outputs: &mut [StereoOutput], span: Range<usize>) {
+    pub fn render(
+        &mut self,
+        chips: &mut [Box<dyn Chip>],
+        context: Context,
+        outputs: &mut [StereoOutput],
+        span: Range<usize>,
+    ) {
         if self.is_open() || !self.buses.is_silent() {
             let is_open = self.is_open();
             for (ChipPort { port, .. }, chip) in self.chips.iter_mut().zip(chips) {

@@ -19,9 +19,14 @@ pub struct SongEvent {
 #[non_exhaustive]
 pub enum SongEventKind {
     /// `key` is a MIDI note at concert pitch, and `volume` is from 0 to 1.
-    NoteOn { key: u8, volume: f32 },
+    NoteOn {
+        key: u8,
+        volume: f32,
+    },
     /// Every note gets one, before its channel's next note.
-    NoteOff { key: u8 },
+    NoteOff {
+        key: u8,
+    },
     Instrument(usize),
 }
 
@@ -31,7 +36,8 @@ impl SongProgram {
     pub fn notes(&self, subsong: usize, ticks: u64) -> Vec<SongEvent> {
         let (material, mut performance) = (self.material(subsong), self.begin(subsong));
         let places = self.song().chips.iter().enumerate();
-        let places: Vec<_> = places.flat_map(|(chip, entry)| (0..entry.channels).map(move |index| (chip, index))).collect();
+        let places: Vec<_> =
+            places.flat_map(|(chip, entry)| (0..entry.channels).map(move |index| (chip, index))).collect();
         let mut sounding = vec![None; places.len()];
         let (mut events, mut commands) = (Vec::new(), Vec::new());
         for tick in 0..ticks {
@@ -41,13 +47,18 @@ impl SongProgram {
                 let (chip, index) = places[channel];
                 let state = &performance.chips[chip].channels()[index];
                 let midi_key = |key: i32| {
-                    let offset = if state.plays_sample { 0 } else { octave_offset(self.song().chips[chip].id, index) };
+                    let offset =
+                        if state.plays_sample { 0 } else { octave_offset(self.song().chips[chip].id, index) };
                     (key + KEY_0 + offset).clamp(0, 127) as u8
                 };
                 let key = match command {
                     Command::NoteOn(Some(Tone::Key(key))) => Some(midi_key(key)),
                     Command::NoteOn(None) => sounding[channel],
-                    Command::Legato(Tone::Key(key)) if sounding[channel].is_some_and(|now| now != midi_key(key)) => Some(midi_key(key)),
+                    Command::Legato(Tone::Key(key))
+                        if sounding[channel].is_some_and(|now| now != midi_key(key)) =>
+                    {
+                        Some(midi_key(key))
+                    }
                     Command::NoteOn(Some(Tone::Raw(_))) | Command::NoteOff | Command::Release => None,
                     Command::Instrument(instrument) => {
                         add(SongEventKind::Instrument(instrument));
@@ -65,7 +76,11 @@ impl SongProgram {
             }
         }
         let held = sounding.into_iter().enumerate().filter_map(|(channel, key)| Some((channel, key?)));
-        events.extend(held.map(|(channel, key)| SongEvent { tick: ticks, channel, kind: SongEventKind::NoteOff { key } }));
+        events.extend(held.map(|(channel, key)| SongEvent {
+            tick: ticks,
+            channel,
+            kind: SongEventKind::NoteOff { key },
+        }));
         events
     }
 }

@@ -24,7 +24,13 @@ impl<'a> Material<'a> {
 
     pub fn context(self, tick: u64) -> Context<'a> {
         let (assets, tick_rate) = (self.program.assets(), self.part().timeline.tick_rate(tick));
-        Context { assets, instruments: self.instruments, tick_rate, live: false, transposition: self.transposition }
+        Context {
+            assets,
+            instruments: self.instruments,
+            tick_rate,
+            live: false,
+            transposition: self.transposition,
+        }
     }
 }
 
@@ -64,14 +70,18 @@ impl Performance {
     }
 
     pub fn size(&self) -> usize {
-        size_of::<Self>() + self.sequencer.size() + self.chips.iter().map(|chip| chip.size() + 32).sum::<usize>()
+        size_of::<Self>()
+            + self.sequencer.size()
+            + self.chips.iter().map(|chip| chip.size() + 32).sum::<usize>()
     }
 
     /// Sends the next tick's commands. The chips must be updated after it.
     pub fn send_commands(&mut self, material: Material, listener: &mut dyn FnMut(usize, Command)) {
         let (part, score) = (material.part(), material.program.score(material.subsong));
         let (cycles, tick) = part.timeline.fold(self.tick);
-        if let Some(entry) = part.loop_entry.as_ref().filter(|_| part.timeline.cycle_start_tick() == Some(tick)) {
+        if let Some(entry) =
+            part.loop_entry.as_ref().filter(|_| part.timeline.cycle_start_tick() == Some(tick))
+        {
             self.copy_from(entry);
         }
         self.sequencer.tick(score, &mut self.chips, material.context(tick), listener);

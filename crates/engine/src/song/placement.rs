@@ -80,10 +80,20 @@ impl Course {
         Self { rows_per_beat: None, start: seconds, per_frame: 1.0 / sample_rate }
     }
 
-    pub fn following(host: HostTime, anchor: Anchor, rows_per_beat: Option<u32>, timeline: &Timeline, sample_rate: f64) -> Self {
+    pub fn following(
+        host: HostTime,
+        anchor: Anchor,
+        rows_per_beat: Option<u32>,
+        timeline: &Timeline,
+        sample_rate: f64,
+    ) -> Self {
         let mut course = match rows_per_beat.filter(|_| host.tempo > 0.0) {
             None => Self::free(host.seconds - anchor.seconds, sample_rate),
-            rows_per_beat => Self { rows_per_beat, start: host.beat - anchor.beat, per_frame: host.tempo / 60.0 / sample_rate },
+            rows_per_beat => Self {
+                rows_per_beat,
+                start: host.beat - anchor.beat,
+                per_frame: host.tempo / 60.0 / sample_rate,
+            },
         };
         course.start += anchor.tick.map_or(0.0, |tick| course.position_of(tick, timeline));
         course
@@ -124,7 +134,10 @@ impl Course {
     pub fn continues(&self, earlier: &Self, frames: u64, sample_rate: f64) -> bool {
         let gap = (self.start - earlier.position_at(frames)).abs() / self.per_frame.max(earlier.per_frame);
         // A tempo that changed within the block moves the position by up to the whole difference.
-        let from_tempo = (1.0 - self.per_frame.min(earlier.per_frame) / self.per_frame.max(earlier.per_frame)).max(JUMP_SHARE_OF_BLOCK);
-        self.rows_per_beat == earlier.rows_per_beat && gap <= JUMP_SECONDS * sample_rate + from_tempo * frames as f64
+        let from_tempo = (1.0
+            - self.per_frame.min(earlier.per_frame) / self.per_frame.max(earlier.per_frame))
+        .max(JUMP_SHARE_OF_BLOCK);
+        self.rows_per_beat == earlier.rows_per_beat
+            && gap <= JUMP_SECONDS * sample_rate + from_tempo * frames as f64
     }
 }

@@ -159,7 +159,8 @@ impl SongPlayer {
         let frames = std::mem::take(&mut self.frame);
         let is_sane = [host.beat, host.seconds, host.tempo].iter().all(|value| value.abs() < 1e9);
         self.host = if is_sane { host } else { HostTime::default() };
-        self.preview = self.preview.filter(|_| !self.host.playing).map(|start| start + frames as f64 / self.sample_rate);
+        self.preview =
+            self.preview.filter(|_| !self.host.playing).map(|start| start + frames as f64 / self.sample_rate);
         let went_back = |beat: f64| self.host.beat < beat - 1e-3;
         if !self.host.playing || self.launched.is_some_and(|anchor| went_back(anchor.beat)) {
             self.launched = None;
@@ -188,7 +189,8 @@ impl SongPlayer {
         if self.host.playing && self.host.tempo > 0.0 {
             // A note within a frame of a beat is on it.
             let now = Course::of_host(self.host, self.sample_rate).position_at(self.frame);
-            self.waiting = Some(Launch { beat: (now - self.host.tempo / 60.0 / self.sample_rate).ceil(), tick });
+            self.waiting =
+                Some(Launch { beat: (now - self.host.tempo / 60.0 / self.sample_rate).ceil(), tick });
         } else {
             self.preview(tick.map(|tick| timeline.seconds_of_tick(tick)));
         }
@@ -215,7 +217,9 @@ impl SongPlayer {
             None => self.preview.map(|seconds| Course::free(seconds, self.sample_rate)),
         };
         match (course, std::mem::replace(&mut self.course, course)) {
-            (Some(course), Some(earlier)) if course.continues(&earlier, frames - self.frame, self.sample_rate) => {
+            (Some(course), Some(earlier))
+                if course.continues(&earlier, frames - self.frame, self.sample_rate) =>
+            {
                 self.next = self.next.map(|(tick, _)| (tick, course.frame_of(tick, timeline)));
             }
             (Some(_), _) => self.must_locate = true,
@@ -297,18 +301,25 @@ impl SongPlayer {
     /// Launches the waiting order if its beat has come, or else returns the frames until then.
     fn launch_when_due(&mut self) -> usize {
         let Some(Launch { beat, tick }) = self.waiting else { return usize::MAX };
-        let frames = Course::of_host(self.host, self.sample_rate).frame_at(beat).saturating_sub(self.frame as i64);
+        let frames =
+            Course::of_host(self.host, self.sample_rate).frame_at(beat).saturating_sub(self.frame as i64);
         if frames > 0 {
             return frames as usize;
         }
         let seconds = self.host.seconds + (beat - self.host.beat) * 60.0 / self.host.tempo;
-        (self.waiting, self.launched, self.must_locate) = (None, tick.map(|_| Anchor { beat, seconds, tick }), true);
+        (self.waiting, self.launched, self.must_locate) =
+            (None, tick.map(|_| Anchor { beat, seconds, tick }), true);
         self.steer(self.frame);
         usize::MAX
     }
 
     /// Adds the song to `frames` of the outputs.
-    pub(crate) fn render(&mut self, instruments: &[Instrument], outputs: &mut [StereoOutput], mut frames: Range<usize>) {
+    pub(crate) fn render(
+        &mut self,
+        instruments: &[Instrument],
+        outputs: &mut [StereoOutput],
+        mut frames: Range<usize>,
+    ) {
         while !frames.is_empty() {
             let mut span = frames.len().min(MAX_SPAN).min(self.launch_when_due());
             if let Some(course) = self.course {
@@ -316,32 +327,56 @@ impl SongPlayer {
                     self.locate(course, instruments);
                 }
                 self.catch_up(course, instruments);
-                span = self.next.map_or(span, |(_, frame)| span.min(frame.abs_diff(self.frame as i64) as usize));
+                span =
+                    self.next.map_or(span, |(_, frame)| span.min(frame.abs_diff(self.frame as i64) as usize));
             }
             span = span.min(self.mixer.prepare_span());
             let material = material(&self.program, &self.controls, instruments);
             if self.controls.steady_macros && self.mixer.is_open() {
                 if self.macro_waits.iter().flatten().any(|&wait| wait < 0.5) {
-                    step_steady_macros(&mut self.performance, &mut self.macro_waits, material, self.sample_rate);
+                    step_steady_macros(
+                        &mut self.performance,
+                        &mut self.macro_waits,
+                        material,
+                        self.sample_rate,
+                    );
                 }
-                span = self.macro_waits.iter().flatten().fold(span, |span, &wait| span.min(((wait + 0.5) as usize).max(1)));
+                span = self
+                    .macro_waits
+                    .iter()
+                    .flatten()
+                    .fold(span, |span, &wait| span.min(((wait + 0.5) as usize).max(1)));
                 self.macro_waits.iter_mut().flatten().for_each(|wait| *wait -= span as f64);
             }
             let context = self.performance.context(material);
-            self.mixer.render(&mut self.performance.chips, context, outputs, frames.start..frames.start + span);
+            self.mixer.render(
+                &mut self.performance.chips,
+                context,
+                outputs,
+                frames.start..frames.start + span,
+            );
             frames.start += span;
             self.frame += span as u64;
         }
     }
 }
 
-fn material<'a>(program: &'a SongProgram, controls: &SongControls, instruments: &'a [Instrument]) -> Material<'a> {
+fn material<'a>(
+    program: &'a SongProgram,
+    controls: &SongControls,
+    instruments: &'a [Instrument],
+) -> Material<'a> {
     Material { program, subsong: controls.subsong, instruments, transposition: controls.transposition }
 }
 
 /// Updates the chips, with a macro step for each channel whose wait is over or whose note has just
 /// begun. So macros keep their written speed, from their note on, at any tempo.
-fn step_steady_macros(performance: &mut Performance, waits: &mut [Vec<f64>], material: Material, sample_rate: f64) {
+fn step_steady_macros(
+    performance: &mut Performance,
+    waits: &mut [Vec<f64>],
+    material: Material,
+    sample_rate: f64,
+) {
     let context = performance.context(material);
     // A whole number of 1024ths of a frame subtracts exactly, however the spans are cut.
     let period = (sample_rate / context.tick_rate * 1024.0).round() / 1024.0;

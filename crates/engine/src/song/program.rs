@@ -61,7 +61,12 @@ impl SongProgram {
         let tick_rate = f64::from(song.subsongs[0].tick_rate).max(1.0);
         let context = Context { assets: &assets, instruments, tick_rate, live: false, transposition: 0 };
         let mut warnings = Vec::new();
-        let chips: Vec<_> = song.chips.iter().enumerate().map(|(position, entry)| build_chip(position, entry, context, roms, &mut warnings)).collect();
+        let chips: Vec<_> = song
+            .chips
+            .iter()
+            .enumerate()
+            .map(|(position, entry)| build_chip(position, entry, context, roms, &mut warnings))
+            .collect();
         let mixes = chips.iter().enumerate().map(|(index, chip)| mix(&song, index, &**chip)).collect();
         let mut parts = Vec::new();
         for (subsong, timeline) in song.subsongs.iter().zip(Timeline::all(&song)) {
@@ -119,7 +124,8 @@ impl SongProgram {
 
     pub fn channels(&self, subsong: usize) -> Vec<SongChannel> {
         let places = self.song.chips.iter().enumerate();
-        let places = places.flat_map(|(chip, entry)| (0..entry.channels).map(move |index| (chip, entry.id, index)));
+        let places =
+            places.flat_map(|(chip, entry)| (0..entry.channels).map(move |index| (chip, entry.id, index)));
         let tracks = &self.score(subsong).subsong.tracks;
         let describe = |(number, (chip, id, index)): (usize, (usize, u16, usize))| {
             let given = tracks.get(number).map(|track| track.name.as_str()).filter(|name| !name.is_empty());
@@ -163,13 +169,18 @@ impl SongProgram {
     }
 }
 
-fn build_chip(position: usize, entry: &ChipEntry, context: Context, roms: &Roms, warnings: &mut Vec<String>) -> Box<dyn Chip> {
+fn build_chip(
+    position: usize,
+    entry: &ChipEntry,
+    context: Context,
+    roms: &Roms,
+    warnings: &mut Vec<String>,
+) -> Box<dyn Chip> {
     let info = catalogue::chip(entry.id);
-    if info.is_none() {
-        warnings.push(format!("Chip {:#04x} is not supported; its channels are silent.", entry.id));
-    }
+    warnings.extend(catalogue::warning_for(entry.id));
     let channels = info.map_or(entry.channels, |info| info.channel_count(entry.channels));
-    let mut setup = Setup { id: entry.id, position, channels, settings: &entry.settings, context, roms, warnings };
+    let mut setup =
+        Setup { id: entry.id, position, channels, settings: &entry.settings, context, roms, warnings };
     match info {
         Some(info) => (info.build)(&mut setup),
         None => assemble(Silent, &setup),
@@ -189,7 +200,9 @@ fn mix(song: &Song, index: usize, chip: &dyn Chip) -> ChipMix {
         // A chip with one output has it on both sides already.
         let output = if chip.is_stereo() { Some(from) } else { (from == to).then_some(0) };
         let source = output.map(|output| index * 16 + output);
-        song.patchbay.iter().any(|cable| Some(cable.source.into()) == source && usize::from(cable.destination) == to)
+        song.patchbay
+            .iter()
+            .any(|cable| Some(cable.source.into()) == source && usize::from(cable.destination) == to)
     };
     let first_channel = song.chips[..index].iter().map(|entry| entry.channels).sum();
     ChipMix {

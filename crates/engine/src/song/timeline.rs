@@ -57,14 +57,23 @@ impl Timeline {
     }
 
     fn new(score: Score, work_left: &mut usize) -> Self {
-        let mut timeline =
-            Self { stretches: Vec::new(), rows: Vec::new(), repeat: None, cycle_clock: None, cut_short: false };
+        let mut timeline = Self {
+            stretches: Vec::new(),
+            rows: Vec::new(),
+            repeat: None,
+            cycle_clock: None,
+            cut_short: false,
+        };
         let mut clock = RowClock::new(score);
         let mut first_played = HashMap::new();
         for tick in 0.. {
             let event = clock.tick(score, &mut ());
             timeline.note_rate(tick, clock.tick_rate());
-            *work_left = work_left.saturating_sub(if event == Tick::WithinRow { 1 } else { score.subsong.tracks.len() });
+            *work_left = work_left.saturating_sub(if event == Tick::WithinRow {
+                1
+            } else {
+                score.subsong.tracks.len()
+            });
             timeline.cut_short = *work_left == 0;
             let position = match event {
                 _ if timeline.cut_short => None,
@@ -80,7 +89,8 @@ impl Timeline {
             };
             if let Some(Loop { start, first_pass }) = timeline.repeat {
                 let (rows, pass) = (count - first_pass, first_pass - start);
-                let repeats = timeline.cycle_clock.as_ref() == Some(&clock) || rows >= pass * MOST_PASSES_IN_A_CYCLE;
+                let repeats =
+                    timeline.cycle_clock.as_ref() == Some(&clock) || rows >= pass * MOST_PASSES_IN_A_CYCLE;
                 if rows.is_multiple_of(pass) && repeats {
                     break;
                 }
@@ -109,7 +119,8 @@ impl Timeline {
         let (from, to) = (self.rows[start].tick, self.end_tick() as u32);
         let rates: Vec<f64> = (from..to).map(|tick| self.tick_rate(tick.into())).collect();
         (to..).zip(rates).for_each(|(tick, rate)| self.note_rate(tick, rate));
-        let again: Vec<RowMark> = self.rows[start + 1..].iter().map(|&row| RowMark { tick: row.tick + to - from, ..row }).collect();
+        let again: Vec<RowMark> =
+            self.rows[start + 1..].iter().map(|&row| RowMark { tick: row.tick + to - from, ..row }).collect();
         self.rows.extend(again);
     }
 
@@ -126,7 +137,9 @@ impl Timeline {
     /// The rows that are played in this many passes; the first includes the introduction.
     pub fn rows_in(&self, passes: u32) -> u64 {
         match self.repeat {
-            Some(Loop { start, first_pass }) => start as u64 + (first_pass - start) as u64 * u64::from(passes),
+            Some(Loop { start, first_pass }) => {
+                start as u64 + (first_pass - start) as u64 * u64::from(passes)
+            }
             None => self.rows.len() as u64 - 1,
         }
     }
@@ -170,12 +183,17 @@ impl Timeline {
     }
 
     fn cycle_seconds(&self) -> f64 {
-        self.unrepeated_seconds(self.end_tick()) - self.unrepeated_seconds(self.end_tick() - self.cycle_ticks())
+        self.unrepeated_seconds(self.end_tick())
+            - self.unrepeated_seconds(self.end_tick() - self.cycle_ticks())
     }
 
     fn stretch_at(&self, tick: u64) -> Stretch {
         let after = self.stretches.partition_point(|stretch| stretch.tick <= tick);
-        self.stretches.get(after.wrapping_sub(1)).copied().unwrap_or(Stretch { tick: 0, seconds: 0.0, rate: 60.0 })
+        self.stretches.get(after.wrapping_sub(1)).copied().unwrap_or(Stretch {
+            tick: 0,
+            seconds: 0.0,
+            rate: 60.0,
+        })
     }
 
     fn unrepeated_seconds(&self, tick: u64) -> f64 {
@@ -199,11 +217,17 @@ impl Timeline {
         // Ten years keep every count far from overflow.
         let seconds = seconds.max(0.0).min(3e8);
         let past_end = seconds - self.unrepeated_seconds(self.end_tick());
-        let cycles = if self.loops() && past_end >= 0.0 { (past_end / self.cycle_seconds()).floor() + 1.0 } else { 0.0 };
+        let cycles = if self.loops() && past_end >= 0.0 {
+            (past_end / self.cycle_seconds()).floor() + 1.0
+        } else {
+            0.0
+        };
         let seconds = seconds - cycles * self.cycle_seconds();
         let after = self.stretches.partition_point(|stretch| stretch.seconds <= seconds);
         let stretch = self.stretches[after.saturating_sub(1)];
-        stretch.tick + ((seconds - stretch.seconds) * stretch.rate) as u64 + cycles as u64 * self.cycle_ticks()
+        stretch.tick
+            + ((seconds - stretch.seconds) * stretch.rate) as u64
+            + cycles as u64 * self.cycle_ticks()
     }
 
     /// The tick of the row with this count. Past a stop, rows go on at the length of the last.
@@ -239,12 +263,16 @@ impl Timeline {
 
     /// The count of the first row that is played of an order.
     pub fn first_row_of(&self, order: u8) -> Option<u64> {
-        self.rows[..self.rows.len() - 1].iter().position(|row| row.position.order == order).map(|count| count as u64)
+        self.rows[..self.rows.len() - 1]
+            .iter()
+            .position(|row| row.position.order == order)
+            .map(|count| count as u64)
     }
 
     /// The seconds at which a beat starts, and its length.
     fn beat_span(&self, beat: u64, rows_per_beat: u32) -> (f64, f64) {
-        let [start, end] = [beat, beat + 1].map(|beat| self.seconds_of_row(beat * u64::from(rows_per_beat.max(1))));
+        let [start, end] =
+            [beat, beat + 1].map(|beat| self.seconds_of_row(beat * u64::from(rows_per_beat.max(1))));
         (start, end - start)
     }
 

@@ -85,7 +85,9 @@ impl VoiceControls {
             MacroClock::Ntsc => 60.0,
             MacroClock::Song => song_rate.unwrap_or(60.0),
             MacroClock::Free => self.free_macro_rate.into(),
-            MacroClock::Host => f64::from(self.macro_ticks_per_beat) * if tempo > 0.0 { tempo / 60.0 } else { 2.0 },
+            MacroClock::Host => {
+                f64::from(self.macro_ticks_per_beat) * if tempo > 0.0 { tempo / 60.0 } else { 2.0 }
+            }
         };
         (rate * f64::from(self.macro_speed)).clamp(0.25, 4000.0)
     }
@@ -140,7 +142,9 @@ impl Controllers {
             0 | 32 => self.bank = value.into(),
             1 => self.modulation = share,
             6 if sets_bend_range => self.bend_range = Some(value.into()),
-            38 if sets_bend_range => self.bend_range = self.bend_range.map(|range| range.floor() + f32::from(value) / 100.0),
+            38 if sets_bend_range => {
+                self.bend_range = self.bend_range.map(|range| range.floor() + f32::from(value) / 100.0)
+            }
             7 => self.volume = share,
             10 => self.pan = bounded((f32::from(value) - 64.0) / 63.0, -1.0, 1.0),
             11 => self.expression = share,

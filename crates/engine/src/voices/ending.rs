@@ -54,7 +54,11 @@ impl Ending {
         self.peak = self.peak.max(swing);
         self.silent_looks = if swing < SILENT_SWING { self.silent_looks + 1 } else { 0 };
         // A macro may bring the sound back, as an echo does.
-        let patience = if channel.macros.is_finishing(context.instruments) { LOOKS_IN_A_WINDOW } else { LOOKS_OF_SILENCE };
+        let patience = if channel.macros.is_finishing(context.instruments) {
+            LOOKS_IN_A_WINDOW
+        } else {
+            LOOKS_OF_SILENCE
+        };
         if self.silent_looks >= patience || !ends_by_itself(channel, context) {
             return Verdict::End;
         }
@@ -62,7 +66,8 @@ impl Ending {
             return Verdict::PlayOn;
         }
         let peak = std::mem::take(&mut self.peak);
-        let stalled = self.earlier_peak.replace(peak).is_some_and(|earlier| peak as f32 > earlier as f32 * STALLED);
+        let stalled =
+            self.earlier_peak.replace(peak).is_some_and(|earlier| peak as f32 > earlier as f32 * STALLED);
         if stalled || self.looks >= MOST_LOOKS { Verdict::Fade } else { Verdict::PlayOn }
     }
 }

@@ -22,18 +22,25 @@ impl Voices {
             Event::NoteOn { channel, key, velocity, id } => {
                 self.notes_struck += 1;
                 let velocity = bounded(velocity, 0.0, 1.0);
-                self.press(Note { channel: channel & 15, key: key & 127, id, velocity, serial: self.notes_struck }, instruments);
+                self.press(
+                    Note { channel: channel & 15, key: key & 127, id, velocity, serial: self.notes_struck },
+                    instruments,
+                );
             }
             Event::NoteOff(which) => self.lift(which, instruments),
             Event::Choke(which) => self.choke(which),
             Event::Expression(which, expression) => {
                 self.matching(which).for_each(|voice| voice.expressions.set(expression));
             }
-            Event::PitchBend { channel, amount } => self.controllers[usize::from(channel & 15)].bend = bounded(amount, -1.0, 1.0),
+            Event::PitchBend { channel, amount } => {
+                self.controllers[usize::from(channel & 15)].bend = bounded(amount, -1.0, 1.0)
+            }
             Event::ChannelPressure { channel, pressure } => {
                 self.controllers[usize::from(channel & 15)].pressure = bounded(pressure, 0.0, 1.0);
             }
-            Event::Controller { channel, number, value } => self.controller(channel & 15, number, value, instruments),
+            Event::Controller { channel, number, value } => {
+                self.controller(channel & 15, number, value, instruments)
+            }
             Event::ProgramChange { channel, program } => {
                 let program = self.controllers[usize::from(channel & 15)].program_in_bank(program);
                 if program < instruments.len() {
@@ -66,7 +73,9 @@ impl Voices {
     /// Takes the controllers and the keys that are down from the voices of another file.
     pub fn take_over(&mut self, other: &Self, instruments: &[Instrument]) {
         self.controllers = other.controllers;
-        self.controllers.iter_mut().for_each(|channel| channel.program = channel.program.filter(|&program| program < instruments.len()));
+        self.controllers.iter_mut().for_each(|channel| {
+            channel.program = channel.program.filter(|&program| program < instruments.len())
+        });
         self.notes_struck = other.notes_struck;
         self.keys_down.clear();
         self.keys_down.extend_from_slice(&other.keys_down);
@@ -94,7 +103,10 @@ impl Voices {
     }
 
     fn matching(&mut self, which: NoteMatch) -> impl Iterator<Item = &mut Voice> {
-        self.voices.iter_mut().flatten().filter(move |voice| which.matches(voice.note.channel, voice.note.key, voice.note.id))
+        self.voices
+            .iter_mut()
+            .flatten()
+            .filter(move |voice| which.matches(voice.note.channel, voice.note.key, voice.note.id))
     }
 
     fn controller(&mut self, channel: u8, number: u8, value: u8, instruments: &[Instrument]) {
@@ -127,7 +139,10 @@ impl Voices {
         }
         self.keys_down.push(note);
         if self.controls.mode == Mode::Poly {
-            self.release_where(|voice| same_key.matches(voice.note.channel, voice.note.key, voice.note.id), instruments);
+            self.release_where(
+                |voice| same_key.matches(voice.note.channel, voice.note.key, voice.note.id),
+                instruments,
+            );
         }
         self.sound(note, true, instruments);
     }
@@ -155,7 +170,10 @@ impl Voices {
     fn release_unsustained(&mut self, instruments: &[Instrument]) {
         let master = self.controls.mpe && self.controllers[0].sustain;
         let pedals = self.controllers.map(|channel| channel.sustain || master);
-        self.release_where(|voice| matches!(voice.phase, Phase::Sustained) && !pedals[usize::from(voice.note.channel)], instruments);
+        self.release_where(
+            |voice| matches!(voice.phase, Phase::Sustained) && !pedals[usize::from(voice.note.channel)],
+            instruments,
+        );
     }
 
     fn release_where(&mut self, condition: impl Fn(&Voice) -> bool, instruments: &[Instrument]) {
@@ -185,12 +203,24 @@ impl Voices {
     fn sound(&mut self, note: Note, may_glide: bool, instruments: &[Instrument]) {
         let instrument = self.instrument_for(note.channel);
         let Some(&Some(rack)) = self.rack_of.get(instrument) else { return };
-        let Some(pitch) = instruments.get(instrument).and_then(|source| self.pitch_of(note.key, source, rack)) else { return };
+        let Some(pitch) =
+            instruments.get(instrument).and_then(|source| self.pitch_of(note.key, source, rack))
+        else {
+            return;
+        };
         let part = self.part(note.channel);
-        let from = self.last_pitches[part].replace(pitch).filter(|_| may_glide && self.controls.mode != Mode::Legato);
-        let limit = if self.controls.hardware_voices { self.racks[rack].target.voicing.hardware_voices } else { VOICES };
+        let from = self.last_pitches[part]
+            .replace(pitch)
+            .filter(|_| may_glide && self.controls.mode != Mode::Legato);
+        let limit = if self.controls.hardware_voices {
+            self.racks[rack].target.voicing.hardware_voices
+        } else {
+            VOICES
+        };
         let unison = self.controls.unison.clamp(1, limit.clamp(1, VOICES));
-        if self.controls.mode != Mode::Poly && self.continue_mono(note, pitch, instrument, unison, instruments) {
+        if self.controls.mode != Mode::Poly
+            && self.continue_mono(note, pitch, instrument, unison, instruments)
+        {
             return;
         }
         for index in 0..unison {
@@ -220,8 +250,16 @@ impl Voices {
     }
 
     /// Gives the note to the part's voices if it has the right ones, and else fades them.
-    fn continue_mono(&mut self, note: Note, pitch: f32, instrument: usize, unison: usize, instruments: &[Instrument]) -> bool {
-        let in_part = |voice: &Voice| self.part(voice.note.channel) == self.part(note.channel) && !voice.is_fading();
+    fn continue_mono(
+        &mut self,
+        note: Note,
+        pitch: f32,
+        instrument: usize,
+        unison: usize,
+        instruments: &[Instrument],
+    ) -> bool {
+        let in_part =
+            |voice: &Voice| self.part(voice.note.channel) == self.part(note.channel) && !voice.is_fading();
         let members = self.voices.map(|voice| voice.is_some_and(|voice| in_part(&voice)));
         let voices = || self.voices.iter().flatten().filter(|voice| in_part(voice));
         let fits = voices().count() == unison && voices().all(|voice| voice.instrument == instrument);
@@ -247,7 +285,8 @@ impl Voices {
         let (rack, context) = (&mut self.racks[voice.rack], context!(self, instruments));
         let influences = influences(&self.controls, &self.controllers, note.channel);
         voice.note = Note { velocity: if tied { voice.note.velocity } else { note.velocity }, ..note };
-        (voice.phase, voice.expressions, voice.struck_key) = (Phase::Held, Expressions::NONE, pitch.round() as i32);
+        (voice.phase, voice.expressions, voice.struck_key) =
+            (Phase::Held, Expressions::NONE, pitch.round() as i32);
         match steps_in(self.controls.glide_seconds.into()) {
             0 => voice.pitch = Ramp::at(pitch),
             steps => voice.pitch.aim(pitch, steps),
@@ -271,15 +310,25 @@ impl Voices {
     /// Steals a voice if one more would pass a limit: a released one, else one that only the pedal
     /// holds, else the oldest.
     fn make_room(&mut self, rack: usize, rack_limit: usize, instruments: &[Instrument]) {
-        let rack_is_full = self.voices.iter().flatten().filter(|voice| voice.rack == rack && !voice.is_fading()).count() >= rack_limit;
+        let rack_is_full =
+            self.voices.iter().flatten().filter(|voice| voice.rack == rack && !voice.is_fading()).count()
+                >= rack_limit;
         if rack_is_full || self.count() >= VOICES {
-            let candidates = self.voices.iter_mut().flatten().filter(|voice| !voice.is_fading() && (voice.rack == rack || !rack_is_full));
-            let worth = |voice: &&mut Voice| (voice.is_held(), matches!(voice.phase, Phase::Held), voice.note.serial);
+            let candidates = self
+                .voices
+                .iter_mut()
+                .flatten()
+                .filter(|voice| !voice.is_fading() && (voice.rack == rack || !rack_is_full));
+            let worth =
+                |voice: &&mut Voice| (voice.is_held(), matches!(voice.phase, Phase::Held), voice.note.serial);
             candidates.min_by_key(worth).into_iter().for_each(|voice| voice.fade_out(QUICK));
             self.clock.wake();
         }
         if self.voices.iter().all(Option::is_some) {
-            let level = |slot: &usize| self.voices[*slot].map_or(0.0, |voice| if voice.is_fading() { voice.fade.value() } else { 2.0 });
+            let level = |slot: &usize| {
+                self.voices[*slot]
+                    .map_or(0.0, |voice| if voice.is_fading() { voice.fade.value() } else { 2.0 })
+            };
             let faintest = (0..VOICE_SLOTS).min_by(|one, other| level(one).total_cmp(&level(other)));
             faintest.into_iter().for_each(|slot| self.free(slot, instruments));
         }

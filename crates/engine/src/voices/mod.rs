@@ -56,12 +56,22 @@ pub(crate) struct Voices {
 /// Borrows only the fields that it needs, which a method could not.
 macro_rules! context {
     ($voices:expr, $instruments:expr) => {
-        Context { assets: &$voices.assets, instruments: $instruments, tick_rate: $voices.macro_rate, live: true, transposition: 0 }
+        Context {
+            assets: &$voices.assets,
+            instruments: $instruments,
+            tick_rate: $voices.macro_rate,
+            live: true,
+            transposition: 0,
+        }
     };
 }
 use context;
 
-fn influences<'a>(controls: &'a VoiceControls, controllers: &'a [Controllers; 16], channel: u8) -> Influences<'a> {
+fn influences<'a>(
+    controls: &'a VoiceControls,
+    controllers: &'a [Controllers; 16],
+    channel: u8,
+) -> Influences<'a> {
     let master = (controls.mpe && channel != 0).then_some(&controllers[0]);
     Influences { controls, own: &controllers[usize::from(channel & 15)], master }
 }
@@ -83,7 +93,14 @@ impl Voices {
         let mut rack_for = |target: Target| {
             racks.iter().position(|rack| rack.target == target).unwrap_or_else(|| {
                 let entry = song.and_then(|song| song.chips.iter().find(|entry| entry.id == target.chip.id));
-                racks.push(Rack::new(target, entry.map(|entry| &entry.settings), context, roms, &buses, warnings));
+                racks.push(Rack::new(
+                    target,
+                    entry.map(|entry| &entry.settings),
+                    context,
+                    roms,
+                    &buses,
+                    warnings,
+                ));
                 racks.len() - 1
             })
         };
@@ -148,7 +165,12 @@ impl Voices {
 
     fn free(&mut self, slot: usize, instruments: &[Instrument]) {
         if let Some(voice) = self.voices[slot].take() {
-            self.racks[voice.rack].vacate(voice.seat, voice.instrument, context!(self, instruments), &mut self.buses);
+            self.racks[voice.rack].vacate(
+                voice.seat,
+                voice.instrument,
+                context!(self, instruments),
+                &mut self.buses,
+            );
         }
     }
 
@@ -168,18 +190,29 @@ impl Voices {
         let mut moving = false;
         for slot in 0..VOICE_SLOTS {
             let Some(voice) = &mut self.voices[slot] else { continue };
-            let (rack, influences) = (&mut self.racks[voice.rack], influences(&self.controls, &self.controllers, voice.note.channel));
+            let (rack, influences) = (
+                &mut self.racks[voice.rack],
+                influences(&self.controls, &self.controllers, voice.note.channel),
+            );
             let vibrates = voice.vibrato_depth(influences) > 0.0;
             if vibrates || voice.pitch.is_moving() {
                 voice.pitch.step();
-                voice.vibrato_phase = (voice.vibrato_phase + self.controls.vibrato_rate / steps_in(1.0) as f32).fract();
+                voice.vibrato_phase =
+                    (voice.vibrato_phase + self.controls.vibrato_rate / steps_in(1.0) as f32).fract();
                 send_bend(voice, influences, rack, context!(self, instruments));
             }
             if voice.fade.is_moving() || voice.gains.iter().any(|gain| gain.is_moving()) {
                 voice.gains.iter_mut().chain([&mut voice.fade]).for_each(|ramp| ramp.step());
-                rack.set_gains(voice.seat, voice.gains.map(|gain| gain.value() * voice.fade.value()), &mut self.buses);
+                rack.set_gains(
+                    voice.seat,
+                    voice.gains.map(|gain| gain.value() * voice.fade.value()),
+                    &mut self.buses,
+                );
             }
-            moving |= vibrates || [voice.pitch, voice.fade, voice.gains[0], voice.gains[1]].iter().any(|ramp| ramp.is_moving());
+            moving |= vibrates
+                || [voice.pitch, voice.fade, voice.gains[0], voice.gains[1]]
+                    .iter()
+                    .any(|ramp| ramp.is_moving());
             if voice.is_fading() && !voice.fade.is_moving() {
                 self.free(slot, instruments);
             }
@@ -202,7 +235,10 @@ impl Voices {
             if voice.next_look <= self.frame {
                 voice.next_look = self.frame + (rate / LOOK_RATE) as u64;
                 let swing = rack.take_swing(voice.seat);
-                match rack.channel(voice.seat).map_or(Verdict::End, |channel| ending.look(swing, channel, context)) {
+                match rack
+                    .channel(voice.seat)
+                    .map_or(Verdict::End, |channel| ending.look(swing, channel, context))
+                {
                     Verdict::PlayOn => {}
                     Verdict::End => voice.fade_out(QUICK),
                     Verdict::Fade => voice.fade_out(steps_in(SLOW_FADE_SECONDS)),
@@ -220,7 +256,12 @@ impl Voices {
     }
 
     /// Adds the voices to `frames` of an output.
-    pub fn render(&mut self, instruments: &[Instrument], [left, right]: &mut StereoOutput, mut frames: Range<usize>) {
+    pub fn render(
+        &mut self,
+        instruments: &[Instrument],
+        [left, right]: &mut StereoOutput,
+        mut frames: Range<usize>,
+    ) {
         while !frames.is_empty() && !self.is_silent() {
             let span = self.run_clocks(instruments).min(frames.len());
             let context = context!(self, instruments);
@@ -232,7 +273,10 @@ impl Voices {
             let [mix_left, mix_right] = mix.each_mut().map(|side| &mut side[..span]);
             self.buses.read(0, mix_left, mix_right);
             for (output, mix) in [(&mut **left, mix_left), (&mut **right, mix_right)] {
-                output[frames.start..].iter_mut().zip(mix).for_each(|(output, level)| *output += limit(*level));
+                output[frames.start..]
+                    .iter_mut()
+                    .zip(mix)
+                    .for_each(|(output, level)| *output += limit(*level));
             }
             self.clock.pass(span);
             self.frame += span as u64;

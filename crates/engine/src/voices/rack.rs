@@ -36,23 +36,49 @@ pub(super) struct Rack {
 }
 
 impl Rack {
-    pub fn new(target: Target, song_settings: Option<&Settings>, context: Context, roms: &Roms, buses: &Buses, warnings: &mut Vec<String>) -> Self {
+    pub fn new(
+        target: Target,
+        song_settings: Option<&Settings>,
+        context: Context,
+        roms: &Roms,
+        buses: &Buses,
+        warnings: &mut Vec<String>,
+    ) -> Self {
         let Target { chip: info, voicing } = target;
         let mut settings = Settings::default();
         // The model is part of a song's sound. Its clock and panning are left out, for concert pitch.
-        for (key, value) in song_settings.into_iter().flat_map(Settings::iter).filter(|(key, _)| MODEL_SETTINGS.contains(key)) {
+        for (key, value) in
+            song_settings.into_iter().flat_map(Settings::iter).filter(|(key, _)| MODEL_SETTINGS.contains(key))
+        {
             settings.set(key, value);
         }
         voicing.settings.iter().for_each(|(key, value)| settings.set(key, value));
         // The chips that can vary their channels are built with no more than they need.
         let wanted = voicing.channels.iter().max().map_or(1, |last| last + 1);
         let channels = info.channel_count(wanted);
-        let fresh = (info.build)(&mut Setup { id: info.id, position: 0, channels, settings: &settings, context, roms, warnings });
+        let fresh = (info.build)(&mut Setup {
+            id: info.id,
+            position: 0,
+            channels,
+            settings: &settings,
+            context,
+            roms,
+            warnings,
+        });
         let count = VOICE_SLOTS.div_ceil(voicing.channels.len().max(1));
         let mut port = Port::new(&fresh.streams(), count, channels, buses);
         port.watch_channels();
-        let units = (0..count).map(|_| Unit { chip: fresh.duplicate(), voices: 0, ticking: 0, needs_update: false }).collect();
-        Self { target, fresh, units, seats: vec![Occupancy::Unused; count * voicing.channels.len()], port, draining: 0 }
+        let units = (0..count)
+            .map(|_| Unit { chip: fresh.duplicate(), voices: 0, ticking: 0, needs_update: false })
+            .collect();
+        Self {
+            target,
+            fresh,
+            units,
+            seats: vec![Occupancy::Unused; count * voicing.channels.len()],
+            port,
+            draining: 0,
+        }
     }
 
     /// The unit and its channel.
@@ -92,7 +118,9 @@ impl Rack {
         if self.units[unit].voices == 0 {
             let size = self.target.voicing.channels.len();
             self.seats[unit * size..][..size].fill(Occupancy::Unused);
-            (0..self.port.channels()).chain([SHARED]).for_each(|channel| self.port.silence(unit, channel, buses));
+            (0..self.port.channels())
+                .chain([SHARED])
+                .for_each(|channel| self.port.silence(unit, channel, buses));
             self.draining = buses.rate() as usize / 100;
         }
     }
@@ -116,7 +144,9 @@ impl Rack {
         let unit = &mut self.units[unit];
         let mode = if matches!(command, Command::NoteOn(_)) { self.target.voicing.effects } else { &[] };
         let offer = |chip: &mut dyn Chip, stage| {
-            mode.iter().for_each(|&(code, value)| _ = chip.effect(channel, ChipEffect { stage, code, value }, context));
+            mode.iter().for_each(|&(code, value)| {
+                _ = chip.effect(channel, ChipEffect { stage, code, value }, context)
+            });
         };
         offer(&mut *unit.chip, Stage::BeforeRow);
         offer(&mut *unit.chip, Stage::BeforeNote);
@@ -145,7 +175,9 @@ impl Rack {
     }
 
     fn route_unit(&mut self, unit: usize, route: Route, buses: &mut Buses) {
-        (0..self.port.channels()).chain([SHARED]).for_each(|channel| self.port.set_route(unit, channel, route, buses));
+        (0..self.port.channels())
+            .chain([SHARED])
+            .for_each(|channel| self.port.set_route(unit, channel, route, buses));
     }
 
     /// A voice that has its chip to itself owns all of its sound, filters and echoes included.
@@ -164,7 +196,11 @@ impl Rack {
         if self.target.voicing.channels.len() > 1 {
             return self.port.take_swing(unit, channel);
         }
-        (0..self.port.channels()).chain([SHARED]).map(|channel| self.port.take_swing(unit, channel)).max().unwrap_or(0)
+        (0..self.port.channels())
+            .chain([SHARED])
+            .map(|channel| self.port.take_swing(unit, channel))
+            .max()
+            .unwrap_or(0)
     }
 
     pub fn render(&mut self, frames: usize, context: Context, buses: &mut Buses) {

@@ -42,7 +42,8 @@ pub(super) struct Expressions {
 }
 
 impl Expressions {
-    pub const NONE: Self = Self { tuning: 0.0, volume: 1.0, pan: 0.0, pressure: 0.0, vibrato: 0.0, level: 1.0 };
+    pub const NONE: Self =
+        Self { tuning: 0.0, volume: 1.0, pan: 0.0, pressure: 0.0, vibrato: 0.0, level: 1.0 };
 
     pub fn set(&mut self, expression: Expression) {
         match expression {
@@ -110,7 +111,8 @@ impl Voice {
     /// In semitones.
     pub fn vibrato_depth(&self, influences: Influences) -> f32 {
         let Influences { controls, own, master } = influences;
-        let pressure = if controls.pressure == PressureUse::Vibrato { self.pressure(influences) } else { 0.0 };
+        let pressure =
+            if controls.pressure == PressureUse::Vibrato { self.pressure(influences) } else { 0.0 };
         let wheel = own.modulation.max(master.map_or(0.0, |master| master.modulation));
         wheel.max(pressure).max(self.expressions.vibrato) * controls.vibrato_depth
     }
@@ -124,7 +126,10 @@ impl Voice {
             None => bend(own, controls.bend_range),
         };
         let vibrato = self.vibrato_depth(influences) * (TAU * self.vibrato_phase).sin();
-        let tuning = controls.transposition + controls.fine_tune + self.expressions.tuning + self.unison_place * controls.detune;
+        let tuning = controls.transposition
+            + controls.fine_tune
+            + self.expressions.tuning
+            + self.unison_place * controls.detune;
         self.pitch.value() - self.struck_key as f32 + bends + vibrato + tuning
     }
 
@@ -133,10 +138,20 @@ impl Voice {
         let Influences { controls, own, master } = influences;
         let velocity = 1.0 - controls.velocity_depth * (1.0 - self.note.velocity.powi(2));
         // Pressure swells a note by up to 6 dB.
-        let swell = if controls.pressure == PressureUse::Volume { 1.0 + self.pressure(influences) } else { 1.0 };
+        let swell =
+            if controls.pressure == PressureUse::Volume { 1.0 + self.pressure(influences) } else { 1.0 };
         let controllers = own.gain() * master.map_or(1.0, Controllers::gain);
-        let gain = HEADROOM * velocity * swell * controllers * self.expressions.volume * self.expressions.level * self.unison_gain;
-        let pan = own.pan + master.map_or(0.0, |master| master.pan) + self.expressions.pan + self.unison_place * controls.spread;
+        let gain = HEADROOM
+            * velocity
+            * swell
+            * controllers
+            * self.expressions.volume
+            * self.expressions.level
+            * self.unison_gain;
+        let pan = own.pan
+            + master.map_or(0.0, |master| master.pan)
+            + self.expressions.pan
+            + self.unison_place * controls.spread;
         [1.0 - pan, 1.0 + pan].map(|side| side.clamp(0.0, 1.0) * gain)
     }
 }

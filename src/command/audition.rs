@@ -1,0 +1,116 @@
+//! `ingot audition`: a short phrase for every instrument of a library.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use ingot_engine::{Engine, Event, Options, parameters};
+use ingot_formats::EXTENSIONS;
+
+use super::{print_lines, progress_bar, warn};
+use crate::export::audio::{Cue, Take};
+use crate::files::{Failure, create_folder, read_document, safe_name};
+
+const SAMPLE_RATE: u32 = 44100;
+const SECONDS: f64 = 4.0;
+/// Start, length and key: a low note, a rising triad and a chord.
+const PHRASE: [(f64, f64, u8); 7] = [
+    (0.0, 0.45, 48),
+    (0.5, 0.22, 60),
+    (0.75, 0.22, 64),
+    (1.0, 0.45, 67),
+    (1.5, 1.25, 60),
+    (1.5, 1.25, 64),
+    (1.5, 1.25, 67),
+];
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder of instruments, banks and songs; its subfolders are included
+    library: PathBuf,
+    /// The folder for the WAV files, which are laid out like the library
+    #[arg(short, long, value_name = "OUT_DIR")]
+    output: PathBuf,
+}
+
+/// Links to folders are not followed, as they can lead in a circle.
+fn find_files(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Failure> {
+    for entry in fs::read_dir(folder).map_err(|error| Failure::in_file(folder, error))?.flatten() {
+        let path = entry.path();
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            find_files(&path, files).unwrap_or_else(|failure| eprintln!("ingot: {failure}"));
+        } else if path.is_file()
+            && path
+                .extension()
+                .is_some_and(|found| EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+        {
+            files.push(path);
+        }
+    }
+    Ok(())
+}
+
+fn phrase() -> Take {
+    let frame = |seconds: f64| (seconds * f64::from(SAMPLE_RATE)) as u64;
+    let both_ends = |(start, length, key)| {
+        [(frame(start), Event::note_on(0, key, 1.0)), (frame(start + length), Event::note_off(0, key))]
+    };
+    let mut cues: Vec<_> =
+        PHRASE.into_iter().flat_map(both_ends).map(|(frame, event)| (frame, Cue::Event(event))).collect();
+    cues.sort_by_key(|&(frame, _)| frame);
+    Take { sample_rate: SAMPLE_RATE, frames: frame(SECONDS), cues, ..Take::default() }
+}
+
+/// Returns how many instruments were rendered. `place` is the file's place in the output folder.
+fn audition(file: &Path, place: &Path) -> Result<usize, Failure> {
+    let document = read_document(file)?;
+    let names: Vec<String> =
+        document.content.bank().instruments.iter().map(|instrument| safe_name(&instrument.name)).collect();
+    let mut engine = Engine::new(document.content, &Options::new(SAMPLE_RATE.into()));
+    warn(file, document.warnings.iter().chain(engine.warnings()));
+    let playable: Vec<usize> = (0..names.len()).filter(|&index| engine.targets()[index].is_some()).collect();
+    for &index in &playable {
+        let path = match names.len() {
+            1 => place.with_added_extension("wav"),
+            _ => place.join(format!("{index:03} {}.wav", names[index])),
+        };
+        path.parent().map(create_folder).transpose()?;
+        engine.reset();
+        parameters::index_of("instrument")
+            .into_iter()
+            .for_each(|parameter| engine.set_parameter(parameter, index as f32));
+        phrase().write(&mut engine, Some(&path), None, |_| Ok(()))?;
+    }
+    Ok(playable.len())
+}
+
+/// A file that cannot be read is reported and stops nothing.
+pub fn run(Arguments { library, output }: Arguments) -> Result<(), Failure> {
+    let mut files = Vec::new();
+    find_files(&library, &mut files)?;
+    files.sort();
+    let (next, rendered, failed) = (AtomicUsize::new(0), AtomicUsize::new(0), AtomicUsize::new(0));
+    let bar = progress_bar(files.len() as u64);
+    let work = || {
+        while let Some(file) = files.get(next.fetch_add(1, Ordering::Relaxed)) {
+            match audition(file, &output.join(file.strip_prefix(&library).unwrap_or(file))) {
+                Ok(count) => _ = rendered.fetch_add(count, Ordering::Relaxed),
+                Err(failure) => {
+                    failed.fetch_add(1, Ordering::Relaxed);
+                    bar.suspend(|| eprintln!("ingot: {failure}"));
+                }
+            }
+            bar.inc(1);
+        }
+    };
+    std::thread::scope(|scope| {
+        (0..std::thread::available_parallelism().map_or(1, usize::from)).for_each(|_| _ = scope.spawn(work))
+    });
+    bar.finish_and_clear();
+    match (rendered.into_inner(), failed.into_inner()) {
+        (0, _) => Err(Failure::in_file(&library, "no instrument in it could be played")),
+        (rendered, failed) => {
+            print_lines([format!("Instruments rendered: {rendered}. Files that failed: {failed}.")])
+        }
+    }
+}

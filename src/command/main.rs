@@ -1,3 +1,0 @@
-//! The `ingot` command.
-
-fn main() {}

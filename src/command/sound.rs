@@ -1,0 +1,131 @@
+//! The flags that say how a file should sound, shared by the commands that play or wrap one.
+
+use std::path::{Path, PathBuf};
+
+use ingot_engine::catalogue::{self, Preference};
+use ingot_engine::parameters::{self, Kind, Values};
+use ingot_engine::{Roms, Tuning};
+use ingot_formats::{Content, Instrument};
+
+use crate::files::{Failure, read_bytes, read_text};
+
+#[derive(clap::Args)]
+pub struct SoundFlags {
+    /// Set a parameter; `ingot params` lists them. Can be repeated
+    #[arg(long = "set", value_name = "ID=VALUE")]
+    assignments: Vec<String>,
+    /// The instrument to play, counted from 0
+    #[arg(long, value_name = "N")]
+    instrument: Option<u8>,
+    /// The subsong to play, counted from 0
+    #[arg(long, value_name = "N")]
+    subsong: Option<u8>,
+    /// The chip to play instruments on, such as 0x83; `ingot chips` lists them
+    #[arg(long, value_name = "ID", value_parser = parse_chip)]
+    chip: Option<u16>,
+    /// The kind of channel to play instruments on, such as Noise
+    #[arg(long, value_name = "NAME")]
+    voicing: Option<String>,
+    /// A Scala scale for played notes
+    #[arg(long, value_name = "FILE")]
+    pub scl: Option<PathBuf>,
+    /// A Scala keyboard map for played notes
+    #[arg(long, value_name = "FILE")]
+    pub kbm: Option<PathBuf>,
+    /// Your own YM2608 rhythm ROM, in place of Ingot's synthesised drums
+    #[arg(long, value_name = "FILE")]
+    pub rhythm_rom: Option<PathBuf>,
+}
+
+fn parse_chip(text: &str) -> Result<u16, String> {
+    let digits = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
+    u16::from_str_radix(digits, 16).map_err(|_| "a chip ID is hexadecimal, such as 0x83".to_owned())
+}
+
+/// The value of the parameter with this ID, as a count.
+pub fn count(values: &Values, id: &str) -> usize {
+    parameters::index_of(id).map_or(0, |index| values.get(index) as usize)
+}
+
+fn assign(values: &mut Values, id: &str, text: &str) -> Result<(), Failure> {
+    let index = parameters::index_of(id.trim());
+    let index = index.ok_or_else(|| {
+        Failure::new(format_args!("there is no parameter {id:?}; `ingot params` lists them"))
+    })?;
+    let parameter = &parameters::all()[index];
+    let value = parameter.parse(text).ok_or_else(|| {
+        let expected = match &parameter.kind {
+            Kind::Choice(names) if names.len() <= 20 => format!("one of: {}", names.join(", ")),
+            _ => super::lists::describe_values(parameter),
+        };
+        Failure::new(format_args!("{id} cannot be {text:?}; it takes {expected}"))
+    })?;
+    values.set(index, value);
+    Ok(())
+}
+
+impl SoundFlags {
+    /// The parameters, checked against the file at `path`.
+    pub fn values(&self, content: &Content, path: &Path) -> Result<Values, Failure> {
+        let mut values = Values::default();
+        for (id, number) in [("instrument", self.instrument), ("subsong", self.subsong)] {
+            number.map(|number| assign(&mut values, id, &number.to_string())).transpose()?;
+        }
+        for assignment in &self.assignments {
+            let parts = assignment.split_once('=');
+            let (id, text) = parts
+                .ok_or_else(|| Failure::new(format_args!("--set takes ID=VALUE, not {assignment:?}")))?;
+            assign(&mut values, id, text)?;
+        }
+        let subsongs = if let Content::Song(song) = content { song.subsongs.len() } else { 0 };
+        for (id, present) in [("instrument", content.bank().instruments.len()), ("subsong", subsongs)] {
+            let number = count(&values, id);
+            if number >= present.max(1) {
+                return Err(Failure::in_file(
+                    path,
+                    format_args!("there is no {id} {number}; it has {present}, counted from 0"),
+                ));
+            }
+        }
+        Ok(values)
+    }
+
+    pub fn preference(&self) -> Preference {
+        Preference { chip: self.chip, voicing: self.voicing.clone() }
+    }
+
+    /// Fails unless the instrument can be played, and where the flags ask.
+    pub fn check_target(&self, instrument: &Instrument, path: &Path) -> Result<(), Failure> {
+        let targets = catalogue::targets(instrument);
+        let is_wanted = |target: &catalogue::Target| {
+            self.chip.is_none_or(|id| id == target.chip.id)
+                && self.voicing.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(target.voicing.name))
+        };
+        if targets.iter().any(is_wanted) {
+            return Ok(());
+        }
+        let kind = instrument.kind.name();
+        let places: Vec<_> =
+            targets.iter().map(|target| format!("{:#04x} {}", target.chip.id, target.voicing.name)).collect();
+        Err(Failure::in_file(
+            path,
+            match places.is_empty() {
+                true => format!("instruments of the type {kind} are not supported"),
+                false => format!("an instrument of the type {kind} plays only on: {}", places.join(", ")),
+            },
+        ))
+    }
+
+    pub fn tuning(&self) -> Result<Tuning, Failure> {
+        let scale = self.scl.as_deref().map(read_text).transpose()?;
+        let map = self.kbm.as_deref().map(read_text).transpose()?;
+        let blame =
+            |path: &Option<PathBuf>, error| Failure::in_file(path.as_deref().unwrap_or(Path::new("")), error);
+        Tuning::from_scala(scale.as_deref(), None).map_err(|error| blame(&self.scl, error))?;
+        Tuning::from_scala(scale.as_deref(), map.as_deref()).map_err(|error| blame(&self.kbm, error))
+    }
+
+    pub fn roms(&self) -> Result<Roms, Failure> {
+        Ok(Roms { ym2608_rhythm: self.rhythm_rom.as_deref().map(read_bytes).transpose()?.map(Into::into) })
+    }
+}

@@ -1,0 +1,5 @@
+//! Writing songs and played notes to audio and MIDI files.
+
+pub mod audio;
+pub mod midi;
+mod wav;

@@ -1,0 +1,5 @@
+//! The `ingot` command.
+
+fn main() -> std::process::ExitCode {
+    ingot::run_command()
+}
