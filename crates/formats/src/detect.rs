@@ -7,11 +7,13 @@ use flate2::bufread::ZlibDecoder;
 use crate::error::Result;
 use crate::import::{Import, deflemask, opl, opm, opn};
 use crate::report::Report;
-use crate::{Bank, Content, DECODED_LIMIT, Document, Error, FILE_LIMIT, furnace};
+use crate::{Bank, Content, DECODED_LIMIT, Document, Error, FILE_LIMIT, famitracker, furnace};
 
 /// The usual extensions of the files that are read, for file dialogs.
-pub const EXTENSIONS: &[&str] =
-    &["fur", "fui", "fuw", "dmp", "tfi", "vgi", "y12", "opm", "opni", "wopn", "opli", "wopl", "sbi"];
+pub const EXTENSIONS: &[&str] = &[
+    "fur", "fui", "fuw", "ftm", "0cc", "dnm", "fti", "dmp", "tfi", "vgi", "y12", "opm", "opni", "wopn",
+    "opli", "wopl", "sbi",
+];
 
 type Recognizer = fn(&[u8]) -> bool;
 type Importer = fn(&[u8], &mut Import) -> Result<()>;
@@ -60,6 +62,10 @@ pub fn read_named(bytes: &[u8], file_name: &str) -> std::result::Result<Document
         Content::Bank(furnace::read_instrument(bytes, stem, &mut report)?)
     } else if furnace::is_wavetable(bytes) {
         Content::Bank(furnace::read_wavetable(bytes, &mut report)?)
+    } else if famitracker::is_module(bytes) {
+        Content::Song(famitracker::read_module(bytes, &mut report)?)
+    } else if famitracker::is_instrument(bytes) {
+        Content::Bank(famitracker::read_instrument(bytes, &mut report)?)
     } else if inflated_signature(bytes).is_some_and(|signature| furnace::is_song(&signature)) {
         Content::Song(furnace::read_song(&inflate(bytes)?, &mut report)?)
     } else if let Some(importer) = importer(bytes, extension) {

@@ -9,6 +9,7 @@ mod bytes;
 mod codec;
 mod detect;
 mod error;
+mod famitracker;
 mod furnace;
 mod import;
 mod model;

@@ -9,8 +9,8 @@ use crate::{ChipEntry, Error, Note, Origin, Song, Track};
 pub(super) fn song(song: &Song, report: &mut Report) -> Result<Song> {
     check_counts(song)?;
     let mut song = song.clone();
-    if song.origin != Origin::Furnace {
-        report.warn("Furnace plays some of FamiTracker's effects and sequences differently.");
+    if song.origin == Origin::FamiTracker {
+        crate::famitracker::to_furnace(&mut song, report);
     }
     if song.compatibility.no_volume_slide_reset {
         report.warn("In Furnace 0.6.8 a volume slide always ends at its limit.");

@@ -1,7 +1,7 @@
 //! Furnace's files: songs (`.fur`), instruments (`.fui`) and wavetables (`.fuw`).
 
 mod assets;
-mod chips;
+pub(crate) mod chips;
 mod compatibility;
 mod downgrade;
 mod header;

@@ -17,25 +17,6 @@ struct Pair {
     connection: u8,
 }
 
-/// From the registers at 0x20, 0x40, 0x60, 0x80 and 0xE0.
-fn operator([flags, level, attack, release, waveform]: [u8; 5]) -> Operator {
-    Operator {
-        amplitude_modulation: flags >> 7,
-        vibrato: flags >> 6 & 1,
-        sustain: flags >> 5 & 1,
-        key_scale_rate: flags >> 4 & 1,
-        multiplier: flags & 15,
-        key_scale_level: level >> 6,
-        total_level: level & 63,
-        attack_rate: attack >> 4,
-        decay_rate: attack & 15,
-        sustain_level: release >> 4,
-        release_rate: release & 15,
-        waveform: waveform & 7,
-        ..Operator::default()
-    }
-}
-
 fn two_operators(name: &str, pair: Pair, is_drum: bool) -> Instrument {
     let mut instrument = blank(InstrumentKind::Opl, name, 2);
     let fm = &mut instrument.fm;
@@ -61,8 +42,8 @@ pub(crate) fn is_sbi(bytes: &[u8]) -> bool {
 /// The modulator's and the carrier's registers alternate.
 fn sbi_pair(reader: &mut Reader) -> Result<Pair> {
     let bytes = reader.array::<11>()?;
-    let [modulator, carrier] =
-        [0, 1].map(|side| operator(std::array::from_fn(|register| bytes[register * 2 + side])));
+    let [modulator, carrier] = [0, 1]
+        .map(|side| Operator::from_opl_registers(std::array::from_fn(|register| bytes[register * 2 + side])));
     Ok(Pair { modulator, carrier, connection: bytes[10] })
 }
 
@@ -121,7 +102,11 @@ fn program(bytes: &[u8], fallback_name: &str, skip_unused: bool, import: &mut Im
     reader.skip(7)?;
     let [flags, first_connection, second_connection] = reader.array()?;
     let mut pair = |connection| -> Result<Pair> {
-        Ok(Pair { carrier: operator(reader.array()?), modulator: operator(reader.array()?), connection })
+        Ok(Pair {
+            carrier: Operator::from_opl_registers(reader.array()?),
+            modulator: Operator::from_opl_registers(reader.array()?),
+            connection,
+        })
     };
     let (first, second) = (pair(first_connection)?, pair(second_connection)?);
     if skip_unused && flags & UNUSED != 0 {

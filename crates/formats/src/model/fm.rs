@@ -57,6 +57,27 @@ record! {
     }
 }
 
+impl Operator {
+    /// From an OPL's registers at 0x20, 0x40, 0x60, 0x80 and 0xE0.
+    pub(crate) fn from_opl_registers([flags, level, attack, release, waveform]: [u8; 5]) -> Self {
+        Self {
+            amplitude_modulation: flags >> 7,
+            vibrato: flags >> 6 & 1,
+            sustain: flags >> 5 & 1,
+            key_scale_rate: flags >> 4 & 1,
+            multiplier: flags & 15,
+            key_scale_level: level >> 6,
+            total_level: level & 63,
+            attack_rate: attack >> 4,
+            decay_rate: attack & 15,
+            sustain_level: release >> 4,
+            release_rate: release & 15,
+            waveform: waveform & 7,
+            ..Self::default()
+        }
+    }
+}
+
 record! {
     #[derive(Copy, Eq)]
     Fm {

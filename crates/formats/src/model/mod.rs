@@ -20,6 +20,7 @@ macro_rules! record {
 
 mod blocks;
 mod compatibility;
+mod famitracker;
 mod fm;
 mod instrument;
 mod kind;
@@ -32,6 +33,7 @@ mod song;
 
 pub use blocks::*;
 pub use compatibility::*;
+pub use famitracker::*;
 pub use fm::*;
 pub use instrument::*;
 pub use kind::*;

@@ -1,4 +1,4 @@
-use super::{Bank, Compatibility, Row, Settings, Track};
+use super::{Bank, Compatibility, FamiTrackerOptions, Row, Settings, Track};
 
 /// The program whose file a song was read from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,6 +32,8 @@ record! {
         /// play what the file does in another way.
         added_instruments: usize = 0,
         compatibility: Compatibility = Compatibility::default(),
+        /// Heeded only if that is its origin.
+        famitracker: FamiTrackerOptions = FamiTrackerOptions::default(),
         /// Each chip goes to the outputs in the usual way, and `patchbay` is ignored.
         automatic_patchbay: bool = true,
         patchbay: Vec<Connection> = Vec::new(),

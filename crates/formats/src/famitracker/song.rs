@@ -1,0 +1,221 @@
+//! The blocks that give a module its shape: its chips, tracks and frames.
+
+use super::bank::Builder;
+use super::{Module, NEWEST_VERSION, extras, instrument, pattern};
+use crate::bytes::{Reader, at_most};
+use crate::error::Result;
+use crate::furnace::chips;
+use crate::report::Report;
+use crate::text::decode_name;
+use crate::{ChipEntry, Compatibility, Error, Groove, Origin, Song, Subsong, Track};
+
+/// In the order of their channels: the expansion bit, the chip and its number of channels.
+const EXPANSIONS: [(u8, u16, usize); 6] = [
+    (1, chips::VRC6, 3),
+    (8, chips::MMC5, 2),
+    (16, chips::NAMCO_163, 0),
+    (4, chips::FDS, 1),
+    (2, chips::VRC7, 6),
+    (32, chips::AY8910, 3),
+];
+
+pub(super) struct Parameters {
+    /// What each track starts as.
+    template: Subsong,
+    /// The only one, in the first version.
+    speed: Option<usize>,
+    default_tempo: usize,
+    /// The lowest value of `Fxx` that is a tempo and not a speed.
+    pub lowest_tempo: u32,
+}
+
+pub(crate) fn read_module(bytes: &[u8], report: &mut Report) -> Result<Song> {
+    let module = Module::new(bytes)?;
+    if module.version > NEWEST_VERSION {
+        report.warn(format!(
+            "The module is from a newer FamiTracker (version {:#x}), so it may not play as written.",
+            module.version
+        ));
+    }
+    let compatibility = Compatibility { linear_pitch: false, ..Compatibility::default() };
+    let system_name = "NES".to_owned();
+    let mut song = Song {
+        origin: Origin::FamiTracker,
+        version: module.version,
+        system_name,
+        compatibility,
+        ..Song::default()
+    };
+    let parameters =
+        module.required("PARAMS", |reader, version| read_parameters(reader, version, &mut song))?;
+    module.block("INFO", |reader, _| {
+        // The third is the copyright, which often names the game.
+        for field in [&mut song.name, &mut song.author, &mut song.album] {
+            *field = decode_name(reader.take(32)?);
+        }
+        Ok(())
+    })?;
+    song.subsongs = vec![parameters.template.clone()];
+    module.block("HEADER", |reader, version| read_header(reader, version, &mut song.subsongs))?;
+    let has_tempo = module.required("FRAMES", |reader, version| {
+        let speed = parameters.speed.map(|speed| speed + usize::from(module.version == 0x200 && speed < 20));
+        song.subsongs
+            .iter_mut()
+            .map(|subsong| read_frames(reader, version, speed, &parameters, subsong))
+            .collect::<Result<Vec<_>>>()
+    })?;
+    extras::read(&module, &mut song, report)?;
+
+    let mut builder = Builder::new(report, None);
+    let slots = instrument::read_blocks(&module, &mut builder)?;
+    song.bank = builder.finish();
+    let context =
+        pattern::Context { module: &module, parameters: &parameters, has_tempo: &has_tempo, slots: &slots };
+    module
+        .block("PATTERNS", |reader, version| pattern::read(reader, version, &context, &mut song, report))?;
+    Ok(song)
+}
+
+fn read_parameters(reader: &mut Reader, version: u32, song: &mut Song) -> Result<Parameters> {
+    let (speed, expansions) =
+        if version == 1 { (Some(reader.size()?.min(255)), 0) } else { (None, reader.u8()?) };
+    let channels = reader.size()?;
+    let is_pal = reader.u32()? == 1;
+    let custom_rate = if version >= 7 {
+        let (is_custom, microseconds) = (reader.u32()? == 1, reader.u32()?);
+        if is_custom && microseconds > 0 { (1e6 / microseconds as f32).round() } else { 0.0 }
+    } else {
+        reader.u32()? as f32
+    };
+    let tick_rate = if custom_rate > 0.0 {
+        custom_rate.min(1000.0)
+    } else if is_pal {
+        50.0
+    } else {
+        60.0
+    };
+    let mut template = Subsong { tick_rate, ..Subsong::default() };
+    song.famitracker.old_vibrato = version < 3 || reader.u32()? == 0;
+    if version >= 9 {
+        // Whether a new note ends a sweep, which it always does in the forks.
+        reader.skip(4)?;
+    }
+    if (4..=6).contains(&version) {
+        template.highlights = [reader.u32()?, reader.u32()?].map(|rows| rows.min(255) as u8);
+    }
+    // Some files have stray bits here although they have only the 2A03's channels.
+    let expansions = if channels == 5 { 0 } else { expansions };
+    if version >= 5 && expansions & 16 != 0 {
+        // The Namco 163's number of channels, which follows from the total.
+        reader.skip(4)?;
+    }
+    let lowest_tempo = if version >= 6 { reader.u32()? } else { 21 };
+    if version == 8 {
+        song.tuning = extras::read_tuning(reader)?;
+    }
+    song.chips = chip_entries(expansions, channels, is_pal)?;
+    template.tracks = vec![Track::default(); channels];
+    Ok(Parameters { template, speed, default_tempo: if is_pal { 125 } else { 150 }, lowest_tempo })
+}
+
+fn chip_entries(expansions: u8, channels: usize, is_pal: bool) -> Result<Vec<ChipEntry>> {
+    if expansions >= 64 {
+        return Err(Error::unsupported(
+            "the module uses a chip from a fork of FamiTracker that is not known",
+        ));
+    }
+    let present =
+        EXPANSIONS.iter().filter(|(bit, ..)| expansions & bit != 0).map(|&(_, id, channels)| (id, channels));
+    let all = [(chips::NES, 5)].into_iter().chain(present);
+    let mut entries: Vec<_> =
+        all.map(|(id, channels)| ChipEntry { id, channels, ..ChipEntry::default() }).collect();
+    let others: usize = entries.iter().map(|entry| entry.channels).sum();
+    let possible = if expansions & 16 != 0 { others + 1..=others + 8 } else { others..=others };
+    if !possible.contains(&channels) {
+        return Err(Error::malformed(format!("its chips do not have {channels} channels")));
+    }
+    for entry in &mut entries {
+        match entry.id {
+            chips::NES => {
+                entry.settings.set("resetSweep", true);
+                entry.settings.set("clockSel", u8::from(is_pal));
+            }
+            chips::NAMCO_163 => {
+                entry.channels = channels - others;
+                entry.settings.set("channels", entry.channels - 1);
+            }
+            // The Sunsoft 5B.
+            chips::AY8910 => entry.settings.set("chipType", 2),
+            _ => {}
+        }
+    }
+    Ok(entries)
+}
+
+/// Makes a subsong for each track, from the one that `subsongs` holds.
+fn read_header(reader: &mut Reader, version: u32, subsongs: &mut Vec<Subsong>) -> Result<()> {
+    if version >= 2 {
+        *subsongs = vec![subsongs[0].clone(); usize::from(reader.u8()?) + 1];
+    }
+    if version >= 3 {
+        for subsong in subsongs.iter_mut() {
+            subsong.name = decode_name(reader.terminated()?);
+        }
+    }
+    for channel in 0..subsongs[0].tracks.len() {
+        // The channel's kind, which follows from the chips.
+        reader.skip(1)?;
+        for subsong in subsongs.iter_mut() {
+            subsong.tracks[channel].effect_columns =
+                at_most(usize::from(reader.u8()?) + 1, 4, "effect columns")? as u8;
+        }
+    }
+    if version >= 4 {
+        for subsong in subsongs {
+            subsong.highlights = reader.array()?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn count(reader: &mut Reader, what: &str) -> Result<usize> {
+    match at_most(reader.size()?, 256, what)? {
+        0 => Err(Error::malformed(format!("a track has no {what}"))),
+        count => Ok(count),
+    }
+}
+
+/// Says whether the track has a tempo. Without one, a row lasts exactly its speed in ticks.
+fn read_frames(
+    reader: &mut Reader,
+    version: u32,
+    only_speed: Option<usize>,
+    parameters: &Parameters,
+    subsong: &mut Subsong,
+) -> Result<bool> {
+    subsong.order_count = count(reader, "frames")?;
+    // The first versions have one number, which is a speed if it is small and otherwise a tempo.
+    let split = |value: usize| if value < 20 { (value, parameters.default_tempo) } else { (6, value) };
+    let (speed, tempo) = match version {
+        ..=1 => split(only_speed.unwrap_or(6)),
+        2 => split(reader.size()?),
+        _ => (reader.size()?, reader.size()?),
+    };
+    if version <= 1 {
+        // The number of channels again.
+        reader.skip(4)?;
+    } else {
+        subsong.pattern_length = count(reader, "rows")?;
+    }
+    subsong.speeds = Groove::new(&[speed.min(255) as u16]);
+    if tempo > 0 {
+        // At this tempo, 24 ticks make a beat.
+        subsong.virtual_tempo = (tempo.min(255) as u16, (subsong.tick_rate * 2.5).round() as u16);
+    }
+    for _ in 0..subsong.order_count {
+        for track in &mut subsong.tracks {
+            track.orders.push(reader.u8()?);
+        }
+    }
+    Ok(tempo > 0)
+}
