@@ -11,3 +11,5 @@ pub(crate) mod operator;
 pub mod opm;
 pub mod opn;
 pub(crate) mod tables;
+#[cfg(test)]
+mod testing;

@@ -371,3 +371,44 @@ impl Engine {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fm::tables::ATTENUATED_SINE;
+    use crate::fm::testing::Random;
+    use crate::vector::InstructionSet;
+
+    #[test]
+    fn stepping_between_events_equals_running_every_envelope_on_every_tick() {
+        let (mut random, mut frames) = (Random(1), [[Row::ZERO]; 2]);
+        let mut engines = [(); 2].map(|()| Engine::new(Datapath::Full(&ATTENUATED_SINE), true));
+        for tick in 0..30_000 {
+            let (operator, channel, group, value) =
+                (random.below(4), random.below(8), random.below(60), random.byte());
+            for (engine, frames) in engines.iter_mut().zip(&mut frames) {
+                match group {
+                    ..7 => engine.write(operator, channel, group, value),
+                    7 => engine.set_key_code(operator, channel, value & 31),
+                    8 => engine.set_keys(channel, value),
+                    _ => {}
+                }
+                engine.run(InstructionSet::detect(), frames);
+            }
+            for index in 0..OPERATORS * LANES {
+                engines[1].envelope(index / LANES, index % LANES);
+            }
+            let [stepped, run] =
+                engines.each_ref().map(|engine| engine.banks.each_ref().map(|bank| bank.attenuation));
+            assert_eq!(stepped, run, "tick {tick}");
+        }
+    }
+
+    #[test]
+    fn detune_grows_with_the_key_code_up_to_28() {
+        assert_eq!(
+            DETUNE.map(|row| [row[0], row[12], row[27], row[31]]),
+            [[0; 4], [0, 2, 7, 8], [1, 4, 14, 16], [2, 5, 20, 22]]
+        );
+    }
+}

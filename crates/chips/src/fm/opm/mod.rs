@@ -29,6 +29,8 @@ use crate::vector::InstructionSet;
 
 pub const CHANNELS: usize = 8;
 const NOISE_CHANNEL: usize = 7;
+/// The attenuation from which the noise is 0.
+const SILENT_NOISE: i32 = 1020;
 const CYCLES_PER_TICK: u32 = 32;
 const ATTACK_GROUP: usize = 2;
 const COARSE_DETUNE_GROUP: usize = 4;
@@ -129,9 +131,14 @@ impl Opm {
         }
     }
 
+    fn noise_sounds(&self) -> bool {
+        self.noise.is_on() && self.engine.attenuation(FOURTH, NOISE_CHANNEL).0 < SILENT_NOISE
+    }
+
     /// Passes over all of `output` if nothing can be heard in it.
     fn rest(&mut self, output: &mut Samples) -> bool {
-        let rests = self.bus.is_idle() && self.ramping == 0 && self.engine.skip(output.len());
+        let rests =
+            self.bus.is_idle() && self.ramping == 0 && !self.noise_sounds() && self.engine.skip(output.len());
         if rests {
             self.pass(output.take(usize::MAX).len());
         }
@@ -178,7 +185,7 @@ impl Opm {
             ticks = noise.map_or(ticks, |(_, lasting)| ticks.min(lasting));
             let (now, later) = frames.split_at_mut(ticks);
             self.engine.run(set, now);
-            if let Some((attenuation, _)) = noise.filter(|&(attenuation, _)| attenuation < 1020) {
+            if let Some((attenuation, _)) = noise.filter(|&(attenuation, _)| attenuation < SILENT_NOISE) {
                 now.iter_mut().for_each(|frame| frame[NOISE_CHANNEL] += self.noise.next_level(attenuation));
             }
             frames = later;

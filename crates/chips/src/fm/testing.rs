@@ -1,0 +1,43 @@
+//! What the tests of the four-operator chips share.
+
+use super::lanes::LANES;
+use crate::output::{Recording, Samples};
+use crate::vector::InstructionSet;
+
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % limit
+    }
+
+    pub fn byte(&mut self) -> u8 {
+        self.below(256) as u8
+    }
+}
+
+/// Plays bursts of random writes whole with the best instructions, and in pieces with the portable.
+pub fn assert_repeatable<C: Clone>(
+    chip: &C,
+    seed: u64,
+    write: impl Fn(&mut C, &mut Random),
+    render: impl Fn(&mut C, &mut Samples),
+) {
+    let [whole, cut] =
+        [(InstructionSet::detect(), 1 << 20), (InstructionSet::PORTABLE, 40)].map(|(set, longest)| {
+            let (mut chip, mut random, mut cuts) = (chip.clone(), Random(seed), Random(seed));
+            Recording::of_samples_with(set, LANES, 20_000, |output| {
+                while !output.is_empty() {
+                    let writes = if random.below(10) == 0 { 700 } else { random.below(40) };
+                    (0..writes).for_each(|_| write(&mut chip, &mut random));
+                    let mut span = output.take(random.below(1000));
+                    while !span.is_empty() {
+                        render(&mut chip, &mut span.take(cuts.below(longest)));
+                    }
+                }
+            })
+        });
+    assert!(whole.mix().iter().any(|&levels| levels != [0; 2]));
+    assert!(whole == cut, "seed {seed}");
+}
