@@ -66,6 +66,8 @@ pub enum Command {
         masked: bool,
     },
     RestartMacro(u8),
+    /// Does what a step of 1 in the phase reset macro does.
+    ResetPhase,
     /// The instrument's fields, macros or wavetables changed under a sounding note (automation or
     /// an edit). The driver applies them as at a note-on, but restarts nothing. The macros offer
     /// their current values again at the next update, so they still win over the fields.

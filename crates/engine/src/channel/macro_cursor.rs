@@ -22,7 +22,7 @@ enum Stage {
 
 /// What one tick did to a macro.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Progress {
+pub(crate) enum Progress {
     Waiting,
     Stepped,
     /// It gave its last value.
@@ -54,7 +54,7 @@ impl Span {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct MacroCursor {
+pub(crate) struct MacroCursor {
     pub value: i32,
     /// The next step of a sequence, or the level or phase of the other kinds.
     position: i32,

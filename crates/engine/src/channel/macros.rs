@@ -48,6 +48,7 @@ pub struct Macros {
     masked: Set,
     /// Those to be offered again at the next update.
     changed: Set,
+    phase_reset_is_due: bool,
     released: bool,
 }
 
@@ -64,6 +65,7 @@ impl Default for Macros {
             relative: 0,
             masked: 0,
             changed: 0,
+            phase_reset_is_due: false,
             released: false,
         }
     }
@@ -170,6 +172,10 @@ impl Macros {
         }
     }
 
+    pub(super) fn reset_phase(&mut self) {
+        self.phase_reset_is_due = true;
+    }
+
     pub(super) fn mask(&mut self, target: MacroTarget, masked: bool) {
         self.masked = self.masked & !bit_of(target) | if masked { bit_of(target) } else { 0 };
     }
@@ -206,6 +212,10 @@ impl Macros {
     /// Works out the values for one update, in which time passes only if `ticks`.
     pub(super) fn update(&mut self, ticks: bool, instruments: &[Instrument], volume_lingers: bool) {
         self.fresh = std::mem::take(&mut self.changed) & self.present & !self.masked;
+        if std::mem::take(&mut self.phase_reset_is_due) {
+            self.cursors[slot_of(ChannelMacro::PhaseReset.into())].value = 1;
+            self.fresh |= bit_of(ChannelMacro::PhaseReset);
+        }
         self.finished = if ticks { std::mem::take(&mut self.ending) } else { 0 };
         if !ticks {
             return;

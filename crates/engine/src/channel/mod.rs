@@ -16,6 +16,7 @@ mod wave_synth;
 pub use command::{Command, Tone};
 pub use context::{Assets, Context};
 use ingot_formats::{ChannelMacro, MacroTarget};
+pub(crate) use macro_cursor::{MacroCursor, Progress};
 pub use macros::Macros;
 pub use pitch::{Arpeggio, Pitch};
 pub use rules::{Rules, VolumeLaw};
@@ -110,6 +111,7 @@ impl Channel {
                     .into_iter()
                     .for_each(|target| self.macros.restart(target, context.instruments));
             }
+            Command::ResetPhase => self.macros.reset_phase(),
             Command::Refresh => self.refresh(context),
             Command::Pan { .. }
             | Command::RearPan { .. }

@@ -1,6 +1,7 @@
 //! Turns a subsong's patterns into commands for its chips, one tick at a time.
 
 mod effects;
+mod famitracker;
 mod link;
 mod panning;
 mod row_clock;
@@ -9,6 +10,7 @@ mod track;
 mod vibrato;
 mod volume;
 
+use ingot_formats::Origin;
 use link::Link;
 pub use row_clock::Position;
 use row_clock::{Cell, RowPlayer};
@@ -18,10 +20,19 @@ use track::Track;
 use crate::channel::{Command, Context};
 use crate::driver::{Chip, Stage};
 
+/// Each tracker has its own way of playing a channel.
+// A song has only one kind, so boxing the larger would save nothing.
+#[allow(clippy::large_enum_variant)]
+#[derive(Clone, Copy)]
+enum Player {
+    Furnace(Track),
+    FamiTracker(famitracker::Track),
+}
+
 /// A track with the place of its channel.
 #[derive(Clone, Copy)]
 struct Seat {
-    track: Track,
+    track: Player,
     chip: usize,
     index: usize,
 }
@@ -48,7 +59,13 @@ impl Sequencer {
     pub fn new(score: Score, chips: &[Box<dyn Chip>], context: Context) -> Self {
         let seats = score.song.chips.iter().zip(chips).enumerate().flat_map(|(chip, (entry, built))| {
             (0..entry.channels).map(move |index| {
-                let track = Track::new(&built.channels().get(index)?.rules, context);
+                let rules = &built.channels().get(index)?.rules;
+                let track = match score.song.origin {
+                    Origin::FamiTracker => {
+                        Player::FamiTracker(famitracker::Track::new(score.song, chip, index)?)
+                    }
+                    _ => Player::Furnace(Track::new(rules, context)),
+                };
                 Some(Seat { track, chip, index })
             })
         });
@@ -79,8 +96,10 @@ impl Sequencer {
         let tick = self.clock.tick(score, &mut conductor);
         if tick != Tick::Stopped {
             for channel in 0..conductor.seats.len() {
-                conductor
-                    .with(channel, |track, speed, link| track.tick(tick != Tick::WithinRow, *speed, link));
+                conductor.with(channel, |track, speed, link| match track {
+                    Player::Furnace(track) => track.tick(tick != Tick::WithinRow, *speed, link),
+                    Player::FamiTracker(track) => track.tick(link),
+                });
             }
         }
         tick
@@ -88,7 +107,7 @@ impl Sequencer {
 }
 
 impl Conductor<'_> {
-    fn with(&mut self, channel: usize, work: impl FnOnce(&mut Track, &mut u8, &mut Link)) {
+    fn with(&mut self, channel: usize, work: impl FnOnce(&mut Player, &mut u8, &mut Link)) {
         if let Some(Some(seat)) = self.seats.get_mut(channel) {
             let (chip, listener) = (&mut *self.chips[seat.chip], &mut *self.listener);
             let mut link = Link { chip, index: seat.index, track: channel, context: self.context, listener };
@@ -107,13 +126,20 @@ impl RowPlayer for Conductor<'_> {
     }
 
     fn play(&mut self, channel: usize, cell: Cell, speed: u16) {
-        self.with(channel, |track, arpeggio_speed, link| track.play(cell, speed, arpeggio_speed, link));
+        self.with(channel, |track, arpeggio_speed, link| match track {
+            Player::Furnace(track) => track.play(cell, speed, arpeggio_speed, link),
+            Player::FamiTracker(track) => track.play(cell, link),
+        });
     }
 
     fn announce(&mut self, position: Position, ticks: u16) {
         for channel in 0..self.seats.len() {
             let cell = self.score.cell(channel, position);
-            self.with(channel, |track, _, link| track.expect(cell, ticks, link));
+            self.with(channel, |track, _, link| {
+                if let Player::Furnace(track) = track {
+                    track.expect(cell, ticks, link);
+                }
+            });
         }
     }
 }

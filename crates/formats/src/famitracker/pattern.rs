@@ -212,7 +212,7 @@ impl Cells<'_> {
             (19, Dpcm) => Fx::DpcmOffset,
             (24, Dpcm | Triangle) => Fx::Retrigger,
             (29, Dpcm) => Fx::DpcmPitch,
-            (42, Dpcm | Pulse) => Fx::PhaseReset,
+            (42, Dpcm | Pulse | Mmc5Pulse) => Fx::PhaseReset,
             (_, Dpcm) => return None,
             (5, Pulse | Triangle | Noise) => Fx::LengthCounter,
             (6, _) => Fx::Portamento,
@@ -246,8 +246,8 @@ impl Cells<'_> {
             (43, _) => Fx::Harmonic,
             (44, _) => Fx::VolumeGlide,
             (5, Mmc5Pulse) => return self.unplayed("The MMC5's length counter and envelope (Exx)"),
-            (42, Vrc6Pulse | Sawtooth | Mmc5Pulse | Namco163 | Fds) => {
-                return self.unplayed("A phase reset (=00) on an expansion chip");
+            (42, Vrc6Pulse | Sawtooth | Namco163 | Fds) => {
+                return self.unplayed("A phase reset (=00) on the VRC6, FDS or Namco 163");
             }
             (45.., _) => return self.unplayed("An effect from a newer FamiTracker"),
             // FamiTracker ignores an effect that is on the wrong channel.
