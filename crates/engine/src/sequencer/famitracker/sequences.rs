@@ -72,7 +72,10 @@ impl Sequences {
         let Some(instrument) = self.source(context) else { return };
         let mut scheme_offset = 0;
         for (slot, target) in TARGETS.into_iter().enumerate() {
-            let Some(source) = instrument.macros.get(target) else { continue };
+            let Some(source) = instrument.macros.get(target).filter(|source| !source.values.is_empty())
+            else {
+                continue;
+            };
             let Some(value) = self.step(slot, source) else { continue };
             match target {
                 ChannelMacro::Volume => volume.sequence = value,
