@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use ingot_chips::output::{Output, Stream};
-use ingot_formats::Settings;
+use ingot_formats::{Origin, Settings};
 
 use crate::channel::{Channel, Command, Context, Rules};
 
@@ -27,6 +27,8 @@ pub struct Setup<'a> {
     pub position: usize,
     /// How many channels the chip has in this song.
     pub channels: usize,
+    /// The tracker that the song was written in, where their emulations differ; Furnace for MIDI.
+    pub origin: Origin,
     pub settings: &'a Settings,
     pub context: Context<'a>,
     pub roms: &'a Roms,

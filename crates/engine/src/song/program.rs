@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ingot_chips::output::Stream;
-use ingot_formats::{ChipEntry, Song, Subsong};
+use ingot_formats::{ChipEntry, Origin, Song, Subsong};
 
 use super::performance::{Material, Performance};
 use super::timeline::Timeline;
@@ -65,7 +65,7 @@ impl SongProgram {
             .chips
             .iter()
             .enumerate()
-            .map(|(position, entry)| build_chip(position, entry, context, roms, &mut warnings))
+            .map(|(position, entry)| build_chip(position, entry, song.origin, context, roms, &mut warnings))
             .collect();
         let mixes = chips.iter().enumerate().map(|(index, chip)| mix(&song, index, &**chip)).collect();
         let mut parts = Vec::new();
@@ -172,6 +172,7 @@ impl SongProgram {
 fn build_chip(
     position: usize,
     entry: &ChipEntry,
+    origin: Origin,
     context: Context,
     roms: &Roms,
     warnings: &mut Vec<String>,
@@ -179,8 +180,16 @@ fn build_chip(
     let info = catalogue::chip(entry.id);
     warnings.extend(catalogue::warning_for(entry.id));
     let channels = info.map_or(entry.channels, |info| info.channel_count(entry.channels));
-    let mut setup =
-        Setup { id: entry.id, position, channels, settings: &entry.settings, context, roms, warnings };
+    let mut setup = Setup {
+        id: entry.id,
+        position,
+        channels,
+        origin,
+        settings: &entry.settings,
+        context,
+        roms,
+        warnings,
+    };
     match info {
         Some(info) => (info.build)(&mut setup),
         None => assemble(Silent, &setup),

@@ -59,6 +59,7 @@ impl Rack {
         let fresh = (info.build)(&mut Setup {
             id: info.id,
             position: 0,
+            origin: ingot_formats::Origin::Furnace,
             channels,
             settings: &settings,
             context,
