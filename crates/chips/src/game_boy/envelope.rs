@@ -35,6 +35,10 @@ impl Envelope {
         }
     }
 
+    pub fn shift(&mut self, change: i32) {
+        (self.volume, self.finished) = ((i32::from(self.volume) + change).clamp(0, 15) as u8, false);
+    }
+
     fn step(&mut self, control: u8) {
         self.volume = (self.volume + if control & UP != 0 { 1 } else { 15 }) & 15;
     }

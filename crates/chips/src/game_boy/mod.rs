@@ -53,7 +53,7 @@ struct Channel {
     envelope: Envelope,
     active: bool,
     length: u16,
-    /// What is output from a trigger until the first step.
+    /// What is output until the next step, after a trigger or a change of duty.
     held: Option<u8>,
     charge: i32,
 }
@@ -125,6 +125,14 @@ impl GameBoy {
         self.queue_end = self.queue_end.wrapping_add(1);
     }
 
+    /// Changes a sounding note's envelope without the glitches of a write, which the hardware cannot.
+    pub fn reshape_envelope(&mut self, index: usize, register: u8) {
+        let channel = &mut self.channels[index % CHANNELS];
+        channel.envelope.shift(i32::from(register >> 4) - i32::from(channel.registers[2] >> 4));
+        // With these bits clear the DAC would be off, and could not be brought back.
+        channel.registers[2] = if register & 0xf8 == 0 { 8 } else { register };
+    }
+
     fn apply_next_write(&mut self) {
         let [register, value] = self.queue[usize::from(self.queue_start)];
         self.queue_start = self.queue_start.wrapping_add(1);
@@ -156,7 +164,14 @@ impl GameBoy {
                 channel.active &= self.sweep.write(before, value);
                 self.sweep.run_if_due(channel);
             }
-            1 => channel.length = full_length - u16::from(value) % full_length,
+            1 => {
+                channel.length = full_length - u16::from(value) % full_length;
+                if index < WAVE && channel.active && (before ^ value) >> 6 != 0 {
+                    channel
+                        .held
+                        .get_or_insert(DUTIES[usize::from(before >> 6)] >> channel.voice.position & 1);
+                }
+            }
             2 if index != WAVE && channel.active && dac_is_on => {
                 channel.envelope.rewrite(self.model, before, value)
             }
@@ -192,7 +207,25 @@ impl GameBoy {
         let channel = &mut self.channels[index];
         let was_active = std::mem::replace(&mut channel.active, true);
         channel.envelope = Envelope::triggered(channel.registers[2]);
-        channel.voice.divider.countdown = period + 3;
+        let delay = match (index, self.model) {
+            (WAVE, _) => 2,
+            (_, Model::Original | Model::ColorRevisionC) => {
+                if was_active {
+                    3
+                } else {
+                    5
+                }
+            }
+            _ => {
+                if was_active {
+                    1
+                } else {
+                    3
+                }
+            }
+        };
+        channel.voice.divider.countdown = period + delay;
+
         match index {
             WAVE => (channel.voice.position, channel.held) = (0, Some(self.wave_buffer)),
             NOISE => self.noise.trigger(channel.registers[3]),

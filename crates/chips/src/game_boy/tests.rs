@@ -74,3 +74,20 @@ fn output_does_not_depend_on_how_time_is_cut() {
     let chip = chip(Model::Original, &[&[(0x10, 0x1b), (0x12, 0xf1)], &TONE, &wave, &noise]);
     assert_cuts_do_not_matter(chip, CHANNELS, 70_000, GameBoy::render);
 }
+
+#[test]
+fn a_new_duty_waits_for_the_next_step() {
+    let mut chip = chip(Model::Original, &[&[(0x11, 0xc0), (0x12, 0xf0), (0x13, 0), (0x14, 0x87)]]);
+    let high = levels(&mut chip, 0, 600)[599];
+    chip.write(0x11, 0);
+    let levels = levels(&mut chip, 0, 500);
+    assert_eq!([high, levels[400], levels[499]], [-15, -15, 15].map(|level| level * HALF_STEP));
+}
+
+#[test]
+fn a_reshaped_envelope_goes_on_from_where_it_is() {
+    let mut chip = chip(Model::Original, &[&[(0x12, 0xf1)], &TONE]);
+    levels(&mut chip, 0, 32768 + 10);
+    chip.reshape_envelope(0, 0xa0);
+    assert_eq!(volume_after(chip, 70_000), 9);
+}

@@ -1,21 +1,24 @@
-//! The Famicom Disk System: one 64-step wave, a frequency modulator and a low-pass filter.
+//! The Famicom Disk System: one 64-step wave and a frequency modulator.
 
-use crate::output::Samples;
+use crate::output::Steps;
 
-/// Processor cycles for each of this core's ticks.
-pub const CYCLES_PER_TICK: u32 = 16;
 pub const WAVE_LENGTH: usize = 64;
 pub const MODULATION_LENGTH: usize = 32;
 /// Phases have 16 bits of fraction.
 const STEP: u32 = 1 << 16;
-const CUTOFF_HERTZ: f64 = 2000.0;
-const FILTER_BITS: u32 = 12;
-/// Puts a full wave at 2.4 times a full 2A03 pulse, in 32nds.
-const SCALE: i32 = 186;
-/// Eight cycles times the master envelope speed that the BIOS sets.
-const TICKS_PER_ENVELOPE_UNIT: usize = 8 * 0xe8 / CYCLES_PER_TICK as usize;
-const BLOCK: usize = 256;
+/// The table entry that returns the counter to 0.
+const RESET: u8 = 4;
 
+/// Whose modulator a song was written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    Hardware,
+    /// As Furnace plays it: the largest steps are 3, not 4, the counter has eight bits, the depth
+    /// stops at 32 and the offset changes only when the modulator steps.
+    Furnace,
+}
+
+/// Runs at the processor's clock.
 #[derive(Clone)]
 pub struct Fds {
     /// Six bits each.
@@ -26,126 +29,123 @@ pub struct Fds {
     pub frequency: u16,
     /// Twelve bits.
     pub modulation_frequency: u16,
+    /// Six bits.
+    pub depth: u8,
+    model: Model,
     phase: u32,
+    /// Changes only when the wave steps.
+    level: i32,
     table: [u8; MODULATION_LENGTH],
     modulation_phase: u32,
-    /// Seven bits, signed.
-    counter: i32,
-    depth: i32,
-    /// The rising depth envelope's period and countdown.
-    envelope: Option<(usize, usize)>,
-    filter_input_share: i32,
-    filtered: i32,
+    counter: i8,
+    offset_at_last_step: i32,
 }
 
 impl Fds {
-    pub fn new(rate: f64) -> Self {
-        let kept = (-std::f64::consts::TAU * CUTOFF_HERTZ / rate).exp();
+    pub fn new(model: Model) -> Self {
         Self {
             wave: [0; WAVE_LENGTH],
             volume: 0,
             frequency: 0,
             modulation_frequency: 0,
-            phase: 0,
-            table: [0; MODULATION_LENGTH],
-            modulation_phase: 0,
-            counter: 0,
             depth: 0,
-            envelope: None,
-            filter_input_share: (1 << FILTER_BITS) - (kept * f64::from(1 << FILTER_BITS)) as i32,
-            filtered: 0,
+            model,
+            phase: STEP - 1,
+            level: 0,
+            table: [0; MODULATION_LENGTH],
+            modulation_phase: STEP - 1,
+            counter: 0,
+            offset_at_last_step: 0,
         }
     }
 
-    /// With `fixed`, sets the depth. Without, `value` is the period of an envelope that raises it.
-    pub fn set_depth(&mut self, value: u8, fixed: bool) {
-        let period = (usize::from(value & 63) + 1) * TICKS_PER_ENVELOPE_UNIT;
-        self.envelope = (!fixed).then_some((period, period));
-        if fixed {
-            self.depth = i32::from(value & 63);
-        }
-    }
-
+    /// Seven bits, signed.
     pub fn set_counter(&mut self, counter: u8) {
-        self.counter = i32::from((counter << 1) as i8 >> 1);
-        self.modulation_phase &= !(STEP - 1);
+        self.counter = (counter << 1) as i8 >> 1;
+        self.modulation_phase &= if self.model == Model::Hardware { !(STEP - 1) } else { STEP - 1 };
     }
 
-    /// The table is written from where the modulator stands, so it plays from its start.
     pub fn set_table(&mut self, table: [u8; MODULATION_LENGTH]) {
-        (self.table, self.modulation_phase) = (table, 0);
+        self.table = table;
+        // The hardware's table is written from where the modulator stands.
+        if self.model == Model::Hardware {
+            self.modulation_phase = 0;
+        }
     }
 
-    /// The wave's frequency with the modulator's offset, which has the hardware's odd rounding.
-    fn modulated_frequency(&self) -> i32 {
-        let product = self.counter * self.depth;
-        let mut offset = product >> 4;
-        if product & 15 != 0 && offset & 0x80 == 0 {
-            offset += if self.counter < 0 { -1 } else { 2 };
-        }
-        let (offset, frequency) = (((offset + 64) & 255) - 64, i32::from(self.frequency & 0xfff));
-        frequency + ((frequency * offset + 32) >> 6)
-    }
-
-    /// Runs the modulator for at most `ticks`, up to its next change, and returns for how long.
-    fn run_modulator(&mut self, mut ticks: usize) -> usize {
-        let speed = u32::from(self.modulation_frequency & 0xfff) * CYCLES_PER_TICK;
-        if speed > 0 {
-            ticks = ticks.min((STEP - self.modulation_phase % STEP).div_ceil(speed) as usize);
-        }
-        if let Some((period, countdown)) = &mut self.envelope {
-            ticks = ticks.min(*countdown);
-            *countdown -= ticks;
-            if *countdown == 0 {
-                *countdown = *period;
-                self.depth += i32::from(self.depth < 32);
-            }
-        }
-        let step = self.modulation_phase / STEP;
-        self.modulation_phase = (self.modulation_phase + speed * ticks as u32) % (64 * STEP);
-        if self.modulation_phase / STEP != step {
-            // Each entry is played twice.
-            let counter = match self.table[step as usize / 2] & 7 {
-                4 => 0,
-                entry => self.counter + [0, 1, 2, 4, 0, -4, -2, -1][usize::from(entry)],
+    /// What the modulator adds to the frequency. Both models round oddly, upward by up to two 64ths.
+    fn offset(&self) -> i32 {
+        let (counter, frequency) = (i32::from(self.counter), i32::from(self.frequency & 0xfff));
+        let wrapped = |share: i32, lowest: i32| ((share - lowest) & 255) + lowest;
+        if self.model == Model::Furnace {
+            let share = match counter * i32::from((self.depth & 63).min(32)) {
+                product @ 1..3040 => wrapped((product + 31) >> 4, -62),
+                product => wrapped(product >> 4, -64),
             };
-            self.counter = ((counter + 64) & 127) - 64;
+            return frequency * share / 64;
         }
-        ticks
+        let product = counter * i32::from(self.depth & 63);
+        let rounds = product & 15 != 0 && product & 0x800 == 0;
+        let share = (product >> 4)
+            + if !rounds {
+                0
+            } else if counter < 0 {
+                -1
+            } else {
+                2
+            };
+        (frequency * wrapped(share, -64) + 32) >> 6
     }
 
-    pub fn render(&mut self, output: &mut Samples) {
-        let gain = i32::from((self.volume & 63).min(32)) * SCALE;
-        let mut block = [0; BLOCK];
-        while !output.is_empty() {
-            let mut part = output.take(BLOCK);
-            let silent = gain == 0 && self.filtered == 0;
-            let mut done = 0;
-            while done < part.len() {
-                let speed = self.modulated_frequency() as u32 * CYCLES_PER_TICK;
-                let ticks = self.run_modulator(part.len() - done);
-                if silent {
-                    self.phase = self.phase.wrapping_add(speed * ticks as u32);
-                } else {
-                    self.play(speed, gain, &mut block[done..done + ticks]);
+    fn speed(&self) -> u32 {
+        let offset = match self.model {
+            Model::Hardware => self.offset(),
+            Model::Furnace if self.modulation_frequency & 0xfff == 0 => 0,
+            Model::Furnace => self.offset_at_last_step,
+        };
+        (i32::from(self.frequency & 0xfff) + offset).max(0) as u32
+    }
+
+    /// Runs the modulator for at most `ticks`, up to its next step, and returns for how long.
+    fn run_modulator(&mut self, ticks: usize) -> usize {
+        let speed = u32::from(self.modulation_frequency & 0xfff);
+        if speed == 0 {
+            return ticks;
+        }
+        let until_step = (STEP - self.modulation_phase % STEP).div_ceil(speed) as usize;
+        // Each entry is played twice.
+        let entry = self.table[(self.modulation_phase / STEP / 2) as usize] & 7;
+        self.modulation_phase = (self.modulation_phase + speed * ticks.min(until_step) as u32) % (64 * STEP);
+        if until_step <= ticks {
+            let (largest, spare_bits) = if self.model == Model::Hardware { (4, 1) } else { (3, 0) };
+            let change = [0, 1, 2, largest, 0, -largest, -2, -1][usize::from(entry)];
+            let moved = self.counter.wrapping_add(change) << spare_bits >> spare_bits;
+            self.counter = if entry == RESET { 0 } else { moved };
+            self.offset_at_last_step = self.offset();
+        }
+        ticks.min(until_step)
+    }
+
+    pub fn render(&mut self, output: &mut Steps) {
+        let gain = i32::from((self.volume & 63).min(32)) * 39;
+        output.set(0, 0, self.level, self.level);
+        let mut tick = 0;
+        while tick < output.len() {
+            let speed = self.speed();
+            let end = tick + self.run_modulator(output.len() - tick);
+            while speed > 0 && (gain > 0 || self.level > 0) {
+                let until_step = (STEP - self.phase % STEP).div_ceil(speed);
+                if tick + until_step as usize > end {
+                    break;
                 }
-                done += ticks;
+                let sample = self.wave[(self.phase / STEP) as usize % WAVE_LENGTH] & 63;
+                (tick, self.phase) =
+                    (tick + until_step as usize, self.phase.wrapping_add(speed * until_step));
+                self.level = (i32::from(sample) * gain) >> 3;
+                output.set(0, tick - 1, self.level, self.level);
             }
-            if !silent {
-                part.add(0, &block, 1.0 / 32.0, 1.0 / 32.0);
-            }
+            (tick, self.phase) = (end, self.phase.wrapping_add(speed.wrapping_mul((end - tick) as u32)));
         }
-    }
-
-    fn play(&mut self, speed: u32, gain: i32, levels: &mut [i32]) {
-        let (mut phase, mut filtered) = (self.phase, self.filtered);
-        for level in levels {
-            phase = phase.wrapping_add(speed);
-            let input = i32::from(self.wave[(phase / STEP) as usize % WAVE_LENGTH] & 63) * gain;
-            filtered += ((input - filtered) * self.filter_input_share) >> FILTER_BITS;
-            *level = filtered;
-        }
-        (self.phase, self.filtered) = (phase, filtered);
     }
 }
 
@@ -153,41 +153,47 @@ impl Fds {
 mod tests {
     use super::*;
     use crate::output::Recording;
+    use crate::wavetable::assert_cuts_do_not_matter;
 
-    fn chip() -> Fds {
-        Fds { wave: [63; WAVE_LENGTH], volume: 32, frequency: 640, ..Fds::new(111_860.0) }
+    fn chip(model: Model) -> Fds {
+        Fds {
+            wave: std::array::from_fn(|step| 63 - step as u8),
+            volume: 32,
+            frequency: 640,
+            ..Fds::new(model)
+        }
     }
 
     fn levels(chip: &mut Fds, ticks: usize) -> Vec<i32> {
-        Recording::of_samples(1, ticks, |output| chip.render(output)).left(0)
+        Recording::of_steps(1, ticks, |output| chip.render(output)).left(0)
     }
 
     #[test]
     fn volumes_above_32_are_no_louder() {
-        assert_eq!(levels(&mut Fds { volume: 63, ..chip() }, 99), levels(&mut chip(), 99));
-    }
-
-    #[test]
-    fn an_edge_is_smoothed_by_the_two_kilohertz_filter() {
-        let levels = levels(&mut chip(), 200);
-        assert_eq!(100 * levels[8] / levels[199], 63);
+        assert_eq!(levels(&mut Fds { volume: 63, ..chip(Model::Hardware) }, 1), [63 * 32 * 39 / 8]);
     }
 
     #[test]
     fn a_small_upward_modulation_is_rounded_up_by_two() {
-        let mut chip = chip();
-        chip.set_depth(1, true);
-        chip.set_counter(1);
-        assert_eq!(chip.modulated_frequency(), 660);
-        chip.set_counter(0x7f);
-        assert_eq!(chip.modulated_frequency(), 630);
+        for model in [Model::Hardware, Model::Furnace] {
+            let offset = |counter| Fds { depth: 1, counter, ..chip(model) }.offset();
+            assert_eq!([1, 0, -1].map(offset), [20, 0, -10]);
+        }
     }
 
     #[test]
-    fn the_depth_envelope_stops_at_32() {
-        let mut chip = chip();
-        chip.set_depth(0, false);
-        levels(&mut chip, 40 * TICKS_PER_ENVELOPE_UNIT);
-        assert_eq!(chip.depth, 32);
+    fn the_counter_wraps_at_seven_bits_on_the_hardware_and_eight_in_furnace() {
+        let counter = |model| {
+            let mut chip = Fds { modulation_frequency: 1, table: [3; 32], counter: 63, ..chip(model) };
+            levels(&mut chip, 1);
+            chip.counter
+        };
+        assert_eq!([Model::Hardware, Model::Furnace].map(counter), [-61, 66]);
+    }
+
+    #[test]
+    fn output_does_not_depend_on_how_time_is_cut() {
+        let chip = Fds { modulation_frequency: 999, depth: 20, table: [1; 32], ..chip(Model::Furnace) };
+        assert_cuts_do_not_matter(chip, 1, 20_000, Fds::render);
     }
 }

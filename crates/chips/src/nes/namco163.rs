@@ -21,6 +21,18 @@ pub struct Channel {
 }
 
 impl Channel {
+    fn reaches(&self, address: usize) -> bool {
+        self.volume > 0 && usize::from(self.start) + usize::from(self.length.wrapping_sub(1)) >= address
+    }
+
+    /// The channel's eight registers, as the 16 samples that they are to a wave.
+    fn registers(&self) -> [u8; 16] {
+        let (frequency, phase) = (self.frequency.to_le_bytes(), self.phase.to_le_bytes());
+        let size = self.length.wrapping_neg() & !3 | frequency[2] & 3;
+        let bytes = [frequency[0], phase[0], frequency[1], phase[1], size, phase[2], self.start, self.volume];
+        std::array::from_fn(|at| bytes[at / 2] >> (4 * (at % 2)) & 15)
+    }
+
     fn rest(&mut self, turns: u32) {
         let length = u32::from(self.length.wrapping_sub(1)) + 1;
         self.phase = (self.phase + turns * (self.frequency & 0x3_ffff)) % (length << 16);
@@ -70,11 +82,35 @@ impl Namco163 {
         self.memory[..free].iter_mut().skip(start.into()).zip(samples).for_each(|(at, sample)| *at = sample);
     }
 
+    /// Takes the turns in order and keeps the registers in memory, for waves that run into them.
+    fn render_with_registers(&mut self, scale: f32, output: &mut Samples) {
+        let mut blocks = [[0; BLOCK]; CHANNELS];
+        (0..self.enabled).for_each(|index| self.store_registers(index));
+        for tick in 0..output.len() {
+            self.channels[self.turn].take_turn(&self.memory);
+            self.store_registers(self.turn);
+            for (index, (block, channel)) in blocks.iter_mut().zip(&self.channels).enumerate() {
+                block[tick] = if index == self.turn || !self.multiplexed { channel.level } else { 0 };
+            }
+            self.turn = (self.turn + 1) % self.enabled;
+        }
+        (0..self.enabled).for_each(|index| output.add(index, &blocks[index], scale, scale));
+    }
+
+    fn store_registers(&mut self, index: usize) {
+        self.memory[240 - 16 * index..][..16].copy_from_slice(&self.channels[index].registers());
+        self.memory[255] = self.enabled as u8 - 1;
+    }
+
     pub fn render(&mut self, output: &mut Samples) {
         let count = self.enabled;
         let scale = if self.multiplexed { 128.0 } else { 128.0 / count as f32 };
         while !output.is_empty() {
             let mut part = output.take(BLOCK);
+            if self.channels[..count].iter().any(|channel| channel.reaches(256 - 16 * count)) {
+                self.render_with_registers(scale, &mut part);
+                continue;
+            }
             for (index, channel) in self.channels[..count].iter_mut().enumerate() {
                 let turns = ((index + count - self.turn) % count..part.len()).step_by(count);
                 if channel.volume == 0 {
@@ -120,7 +156,8 @@ mod tests {
     }
 
     #[test]
-    fn a_wave_does_not_overwrite_the_registers() {
+    fn a_wave_that_runs_into_the_registers_plays_them() {
         assert_eq!(levels(true, 1, 238)[..3], [128, 256, -1024]);
+        assert_eq!(levels(true, 1, 252)[..4], [12, 15, 1, 0].map(|sample| (sample - 8) * 128));
     }
 }

@@ -39,7 +39,7 @@ pub struct Noise {
 
 impl Noise {
     pub fn new(model: Model, pal: bool) -> Self {
-        Self {
+        let mut noise = Self {
             envelope: Envelope::default(),
             divider: Divider::new(NTSC[15].into()),
             model,
@@ -54,7 +54,14 @@ impl Noise {
             register: 1,
             share: 0,
             started: false,
+        };
+        // The 5E01 starts at its highest pitch, and is heard from the register's other end.
+        if model == Model::Euly5E01 {
+            noise.write(2, 0);
+            noise.shift(7);
+            noise.shift(7);
         }
+        noise
     }
 
     pub fn write(&mut self, register: u8, value: u8) {

@@ -4,6 +4,7 @@ use ingot_chips::output::Steps;
 use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
 
 use crate::channel::{Channel, Command, Context, SampleStream, WaveSynth};
+use crate::driver::ChipEffect;
 
 /// Whether the frequency registers are due to be written.
 pub(super) fn pitch_is_due(channel: &Channel) -> bool {
@@ -31,13 +32,8 @@ pub(super) fn timer(channel: &Channel, largest: i32, context: Context) -> u16 {
 
 /// The volume that a command sends straight to the chip, to stand until the volume macro's next
 /// step. A note always does that; a change of volume does if it `overrides_macro`.
-pub(super) fn commanded_volume(
-    command: Command,
-    channel: &Channel,
-    overrides_macro: bool,
-    context: Context,
-) -> Option<u8> {
-    let takes_over = (overrides_macro && !context.live) || !channel.macros.is_running(ChannelMacro::Volume);
+pub(super) fn commanded_volume(command: Command, channel: &Channel, overrides_macro: bool) -> Option<u8> {
+    let takes_over = overrides_macro || !channel.macros.is_running(ChannelMacro::Volume);
     let volume = match command {
         Command::NoteOn(_) => channel.volume,
         Command::Volume(_) if channel.volume_changed && channel.active && takes_over => channel.volume,
@@ -90,12 +86,18 @@ pub(super) fn scaled_wave<const N: usize>(index: i32, height: i32, context: Cont
 pub(super) struct PhaseGuess {
     pub step: usize,
     cycles: u64,
+    /// Set for a tick that changes the tick rate, which Furnace's guess leaves out.
+    pub skips_tick: bool,
+}
+
+pub(super) fn sets_tick_rate(effect: ChipEffect) -> bool {
+    matches!(effect.code, 0xc0..=0xc3 | 0xf0)
 }
 
 impl PhaseGuess {
     /// Lets a tick pass for a wave that steps every `period` cycles of `clock`.
     pub fn tick(&mut self, clock: f64, period: i32, context: Context) {
-        if let Ok(period @ 1..) = u64::try_from(period) {
+        if let (false, Ok(period @ 1..)) = (std::mem::take(&mut self.skips_tick), u64::try_from(period)) {
             self.cycles += (clock / context.tick_rate.max(1.0)) as u64;
             self.step = (self.step + (self.cycles / period) as usize) % 64;
             self.cycles %= period;

@@ -6,7 +6,7 @@ use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::console::{
     Dac, PhaseGuess, commanded_volume, follow_balance_macros, has_fresh_volume, pitch_is_due,
-    react_with_wave, resets_phase, uses_macro, wants_sample, was_lifted, wave_from,
+    react_with_wave, resets_phase, sets_tick_rate, uses_macro, wants_sample, was_lifted, wave_from,
 };
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
@@ -145,7 +145,7 @@ impl Driver for PcEngineDriver {
             Command::NoteOn(_) => voice.noise &= !context.live,
             _ => {}
         }
-        if let Some(volume) = commanded_volume(command, channel, false, context) {
+        if let Some(volume) = commanded_volume(command, channel, false) {
             sound(core, channel, volume);
         }
     }
@@ -157,6 +157,7 @@ impl Driver for PcEngineDriver {
         index: usize,
         context: Context,
     ) -> bool {
+        self.voices.iter_mut().for_each(|voice| voice.phase.skips_tick |= sets_tick_rate(effect));
         let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
         match code {
             0x10 => self.voices[index].synth.select(value.into(), context),

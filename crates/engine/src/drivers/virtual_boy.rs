@@ -6,7 +6,7 @@ use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::console::{
     PhaseGuess, follow_balance_macros, has_fresh_volume, pitch_is_due, react_with_wave, resets_phase,
-    scaled_wave, was_lifted, wave_from,
+    scaled_wave, sets_tick_rate, was_lifted, wave_from,
 };
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
@@ -198,6 +198,7 @@ impl Driver for VirtualBoyDriver {
         index: usize,
         context: Context,
     ) -> bool {
+        self.voices.iter_mut().for_each(|voice| voice.phase.skips_tick |= sets_tick_rate(effect));
         let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
         let channel = &mut channels[index];
         match (code, index) {

@@ -7,7 +7,8 @@ use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
 
 use super::console::{
-    PhaseGuess, has_fresh_volume, pitch_is_due, react_with_wave, resets_phase, was_lifted, wave_from,
+    PhaseGuess, has_fresh_volume, pitch_is_due, react_with_wave, resets_phase, sets_tick_rate, was_lifted,
+    wave_from,
 };
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw, WaveSynth};
@@ -42,12 +43,6 @@ fn uses_wavetables(instrument: &Instrument) -> bool {
     instrument.wave_synth.enabled || wave_macro.is_some_and(|source| !source.values.is_empty())
 }
 
-/// A song's volume replaces the envelope's; a played note's velocity scales it.
-fn envelope_volume(volume: u8, velocity: i32, context: Context) -> u8 {
-    let velocity = if context.live { velocity.clamp(0, 15) as u8 } else { 15 };
-    ((volume & 15) * velocity).div_ceil(15)
-}
-
 /// Four notes to each halving of the noise's period, from C#-0 up to the fastest.
 fn noise_register(note: i32) -> u8 {
     (match note {
@@ -78,8 +73,13 @@ impl GameBoyDriver {
         let (model, clock) = (setup.choice("chipType", &MODELS), setup.clock(&[4_194_304.0]));
         let mut voices = [Voice::default(); CHANNELS];
         voices.iter_mut().for_each(|voice| voice.volume = 15);
+        let mut core = GameBoy::new(model, clock / f64::from(CYCLES_PER_TICK));
+        // Sweep, power, switches and master volume. The first note waits for these.
+        for (register, value) in [(0x10, 0), (0x26, 0x8f), (SWITCHES, 0xff), (0x24, 0xff)] {
+            core.write(register, value);
+        }
         Self {
-            core: GameBoy::new(model, clock / f64::from(CYCLES_PER_TICK)),
+            core,
             clock,
             advance: model == Model::Advance,
             inverts_wave: setup.settings.boolean("invertWave", true),
@@ -124,11 +124,34 @@ impl GameBoyDriver {
         }
     }
 
+    /// In a song, the envelope's volume becomes the channel's.
     fn take_volume(&mut self, channel: &mut Channel, index: usize, volume: u8, context: Context) {
-        let voice = &mut self.voices[index];
-        voice.start_volume = envelope_volume(volume, channel.volume, context);
+        self.voices[index].set_volume(volume.into());
         if !context.live {
-            (voice.volume, channel.volume) = (voice.start_volume, voice.start_volume.into());
+            channel.volume = (volume & 15).into();
+        }
+    }
+
+    /// The chip reads its envelope only at a trigger, so automation has to reach past its registers.
+    fn refresh_envelope(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        let (settings, voice) = (context.instrument(channel).game_boy, &mut self.voices[index]);
+        if !channel.active
+            || channel.instrument_changed
+            || voice.software_envelope
+            || voice.settings == settings
+        {
+            return;
+        }
+        let before = voice.settings;
+        voice.take_envelope(&settings);
+        if index != WAVE {
+            let change = i32::from(settings.envelope_volume) - i32::from(before.envelope_volume);
+            voice.set_volume((i32::from(voice.start_volume) + change).clamp(0, 15));
+            self.core.reshape_envelope(index, voice.envelope_register());
+        }
+        if settings.sound_length != before.sound_length {
+            let register = voice.duty_register(voice.sound_length);
+            self.write(index, 1, register);
         }
     }
 
@@ -161,7 +184,7 @@ impl GameBoyDriver {
             voice.hold_envelope();
         } else if channel.instrument_changed || settings.always_initialize || context.live {
             voice.take_envelope(settings);
-            if index != WAVE && (!voice.volume_was_set || context.live) {
+            if index != WAVE && !voice.volume_was_set {
                 self.take_volume(channel, index, settings.envelope_volume, context);
             }
         }
@@ -178,21 +201,15 @@ impl GameBoyDriver {
         let macros = &channel.macros;
         let has_macro =
             macros.is_present(ChannelMacro::Volume) && !macros.just_finished(ChannelMacro::Volume);
-        if voice.software_envelope && has_macro && (index != WAVE || context.live) {
+        if voice.software_envelope && has_macro && index != WAVE {
             let level = macros.value(ChannelMacro::Volume).clamp(0, 15);
             voice.volume = VolumeLaw::Linear.combine(voice.volume.into(), level, 15, context) as u8;
         }
         voice.start_volume = voice.volume;
         voice.volume_was_set |= !voice.software_envelope;
         if index == WAVE {
-            // The softest played note still sounds.
-            if context.live && !voice.software_envelope && voice.volume > 0 {
-                voice.volume = voice.volume.max(4);
-            }
-            // In a song, a volume brings a stopped wave back.
-            if channel.active || !context.live {
-                self.write_wave_volume(self.voices[WAVE].volume);
-            }
+            // This brings a stopped wave back.
+            self.write_wave_volume(self.voices[WAVE].volume);
         } else if voice.software_envelope {
             voice.volume_is_due |= channel.active && !channel.key_on;
             channel.pitch.changed = true;
@@ -344,6 +361,7 @@ impl Driver for GameBoyDriver {
                 self.start_note(channel, index, context);
             }
             Command::Volume(_) => self.set_volume(channel, index, context),
+            Command::Refresh => self.refresh_envelope(channel, index, context),
             Command::Pan { left, right } => {
                 self.set_pan(index, left > 0 || right == 0, right > 0 || left == 0)
             }
@@ -361,6 +379,7 @@ impl Driver for GameBoyDriver {
         index: usize,
         context: Context,
     ) -> bool {
+        self.phase.skips_tick |= sets_tick_rate(effect);
         let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
         let (channel, voice) = (&mut channels[index], &mut self.voices[index]);
         match (code, index) {
@@ -386,9 +405,7 @@ impl Driver for GameBoyDriver {
                 self.update_wave(channel, context);
             }
             if channel.active && channel.ticked {
-                let (steps, velocity) = (&context.instrument(channel).game_boy_sequence, channel.volume);
-                self.voices[index]
-                    .run_sequence(steps, channel, |volume| envelope_volume(volume, velocity, context));
+                self.voices[index].run_sequence(&context.instrument(channel).game_boy_sequence, channel);
             }
             if std::mem::take(&mut self.voices[index].sweep_is_due) && index == 0 {
                 self.write(0, 0, self.voices[0].sweep);

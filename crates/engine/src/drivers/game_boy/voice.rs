@@ -10,6 +10,8 @@ const MOST_STEPS_A_TICK: usize = 4;
 
 #[derive(Clone, Copy, Default)]
 pub struct Voice {
+    /// The instrument's envelope when it was last taken up.
+    pub settings: GameBoy,
     pub duty: u8,
     pub period: i32,
     /// The volume with its macro, if the envelope is in software.
@@ -33,7 +35,7 @@ pub struct Voice {
 impl Voice {
     pub fn take_envelope(&mut self, settings: &GameBoy) {
         self.slope = u8::from(settings.envelope_rises) << 3 | settings.envelope_length & 7;
-        self.sound_length = settings.sound_length;
+        (self.sound_length, self.settings) = (settings.sound_length, *settings);
     }
 
     /// Holds the envelope still in the direction that lets its volume be stepped.
@@ -58,8 +60,8 @@ impl Voice {
         (self.step, self.wait) = (0, 0);
     }
 
-    /// Runs one tick of the instrument's hardware sequence. `scale` gives an envelope's volume.
-    pub fn run_sequence(&mut self, steps: &[GameBoyStep], channel: &mut Channel, scale: impl Fn(u8) -> u8) {
+    /// Runs one tick of the instrument's hardware sequence.
+    pub fn run_sequence(&mut self, steps: &[GameBoyStep], channel: &mut Channel) {
         self.wait = self.wait.saturating_sub(1);
         let released = channel.macros.is_released();
         for _ in 0..MOST_STEPS_A_TICK {
@@ -69,7 +71,7 @@ impl Voice {
             let ([low, high], mut next) = (data.to_le_bytes(), self.step + 1);
             match command {
                 0 if !self.software_envelope => {
-                    (self.start_volume, self.slope, self.sound_length) = (scale(low >> 4), low & 15, high);
+                    (self.start_volume, self.slope, self.sound_length) = (low >> 4, low & 15, high);
                     channel.key_on = true;
                 }
                 1 => (self.sweep, self.sweep_is_due) = (low, true),

@@ -172,7 +172,9 @@ fn old_noise_period(note: i32) -> u8 {
 
 impl Driver for ApuDriver {
     fn streams(&self) -> Vec<Stream> {
-        vec![Stream::Steps(self.clock)]
+        // Furnace runs the 5E01 eight cycles at a time, a whole number of times a second.
+        let cycles = if self.model == Model::Euly5E01 { 8.0 } else { 1.0 };
+        vec![Stream::Steps((self.clock / cycles).floor() * cycles)]
     }
 
     fn is_stereo(&self) -> bool {
@@ -204,7 +206,7 @@ impl Driver for ApuDriver {
             return self.samples.react(command, channel, &mut self.core, context);
         }
         let is_note = matches!(command, Command::NoteOn(_));
-        if let Some(volume) = commanded_volume(command, channel, true, context) {
+        if let Some(volume) = commanded_volume(command, channel, true) {
             if index == TRIANGLE {
                 self.write_volume(index, if command == Command::Refresh { volume } else { 1 });
             } else if !is_note || !context.compatibility().broken_output_volume_2 {
@@ -237,7 +239,7 @@ impl Driver for ApuDriver {
                 self.write_shape(channel, index);
             }
             (0x13 | 0x14, ..TRIANGLE) => {
-                let direction = if code == 0x13 { 0x80 } else { 0x88 };
+                let direction = if code == 0x13 { 0x88 } else { 0x80 };
                 self.set_sweep(index, if value == 0 { NO_SWEEP } else { direction | value & 0x77 });
                 self.voices[index].sweep_is_new = true;
             }

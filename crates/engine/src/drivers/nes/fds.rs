@@ -1,8 +1,8 @@
 //! The Famicom Disk System.
 
-use ingot_chips::nes::fds::{CYCLES_PER_TICK, Fds, MODULATION_LENGTH, WAVE_LENGTH};
+use ingot_chips::nes::fds::{Fds, MODULATION_LENGTH, Model, WAVE_LENGTH};
 use ingot_chips::output::{Output, Stream};
-use ingot_formats::ChannelMacro;
+use ingot_formats::{ChannelMacro, Origin};
 
 use super::{CLOCKS, rules};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
@@ -17,7 +17,7 @@ pub(super) struct FdsDriver {
     clock: f64,
     synth: WaveSynth,
     depth: u8,
-    /// Otherwise the chip's envelope raises the depth, with `depth` as its period.
+    /// Otherwise the chip keeps the depth that it has.
     depth_is_fixed: bool,
     /// The modulator's speed follows the note by this fraction, unless either part is 0.
     speed_ratio: [u8; 2],
@@ -25,15 +25,15 @@ pub(super) struct FdsDriver {
     loaded: Option<ingot_formats::Fds>,
 }
 
-fn rate(clock: f64) -> f64 {
-    (clock / f64::from(CYCLES_PER_TICK)).floor()
-}
-
 impl FdsDriver {
     pub fn new(setup: &Setup) -> Self {
         let clock = setup.clock(&CLOCKS);
         Self {
-            core: Fds::new(rate(clock)),
+            core: Fds::new(if setup.origin == Origin::FamiTracker {
+                Model::Hardware
+            } else {
+                Model::Furnace
+            }),
             clock,
             synth: WaveSynth::new(WAVE_LENGTH, 63),
             depth: 0,
@@ -45,7 +45,9 @@ impl FdsDriver {
 
     fn set_depth(&mut self, depth: u8, fixed: bool) {
         (self.depth, self.depth_is_fixed) = (depth, fixed);
-        self.core.set_depth(depth, fixed);
+        if fixed {
+            self.core.depth = depth;
+        }
     }
 
     /// Takes a wavetable's first 32 steps, or stretches a shorter one.
@@ -61,7 +63,7 @@ impl FdsDriver {
     fn load_modulator(&mut self, settings: ingot_formats::Fds, context: Context) {
         self.loaded = Some(settings);
         if !settings.table_from_first_wave {
-            self.set_depth(settings.modulation_depth as u8, settings.modulation_depth != 0);
+            self.set_depth(settings.modulation_depth as u8, settings.modulation_depth != 0 || context.live);
             self.core.modulation_frequency = settings.modulation_speed as u16;
             self.core.set_table(settings.modulation_table.map(|entry| entry as u8));
         } else if self.synth.selected.is_none() {
@@ -72,7 +74,7 @@ impl FdsDriver {
 
 impl Driver for FdsDriver {
     fn streams(&self) -> Vec<Stream> {
-        vec![Stream::Samples(rate(self.clock))]
+        vec![Stream::Steps(self.clock)]
     }
 
     fn is_stereo(&self) -> bool {
@@ -94,13 +96,11 @@ impl Driver for FdsDriver {
             Command::Refresh if self.loaded != Some(settings) && !channel.instrument_changed => {
                 self.load_modulator(settings, context);
             }
-            // In a song, a volume brings a stopped note back.
-            Command::Volume(volume) if channel.volume_changed && !context.live => {
-                self.core.volume = volume as u8
-            }
+            // A volume brings a stopped note back.
+            Command::Volume(volume) if channel.volume_changed => self.core.volume = volume as u8,
             _ => {}
         }
-        self.core.volume = commanded_volume(command, channel, true, context).unwrap_or(self.core.volume);
+        self.core.volume = commanded_volume(command, channel, true).unwrap_or(self.core.volume);
         react_with_wave(&mut self.synth, command, channel, context);
     }
 
@@ -144,7 +144,7 @@ impl Driver for FdsDriver {
             self.core.wave = wave_from(&self.synth, 0);
         }
         if let Some(depth) = channel.macros.fresh(ChannelMacro::Extra1) {
-            self.set_depth(depth as u8, depth != 0);
+            self.set_depth(depth as u8, depth != 0 || context.live);
         }
         if let Some(speed) = channel.macros.fresh(ChannelMacro::Extra2) {
             self.core.modulation_frequency = speed as u16;
@@ -163,6 +163,6 @@ impl Driver for FdsDriver {
     }
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
-        self.core.render(&mut output.samples(0));
+        self.core.render(&mut output.steps(0));
     }
 }

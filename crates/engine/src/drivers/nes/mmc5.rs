@@ -52,10 +52,10 @@ impl Driver for Mmc5Driver {
         channel.plays_sample = index == DAC;
     }
 
-    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, _: Context) {
         let channel = &mut channels[index];
         if let Some(pulse) = self.pulses.get_mut(index) {
-            pulse.volume = commanded_volume(command, channel, true, context).unwrap_or(pulse.volume);
+            pulse.volume = commanded_volume(command, channel, true).unwrap_or(pulse.volume);
         } else {
             self.dac.react(command, channel);
             channel.stop_macros();

@@ -164,7 +164,7 @@ impl Driver for Namco163Driver {
             }
             _ => {}
         }
-        voice.volume = commanded_volume(command, channel, true, context).unwrap_or(voice.volume);
+        voice.volume = commanded_volume(command, channel, true).unwrap_or(voice.volume);
         react_with_wave(&mut voice.synth, command, channel, context);
     }
 

@@ -116,7 +116,7 @@ impl SampleChannel {
             }
             Command::SampleOffset(_) => channel.key_on |= channel.active,
             // Furnace writes the volume column to this channel's first register too.
-            Command::Volume(volume) if channel.volume_changed && channel.active && !context.live => {
+            Command::Volume(volume) if channel.volume_changed && channel.active => {
                 core.write(CONTROL, volume as u8 & 15);
             }
             _ => {}

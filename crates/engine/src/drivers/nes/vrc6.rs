@@ -2,7 +2,7 @@
 
 use ingot_chips::nes::vrc6::{CHANNELS, DIRECT, SAWTOOTH, Vrc6};
 use ingot_chips::output::{Output, Stream};
-use ingot_formats::ChannelMacro;
+use ingot_formats::{ChannelMacro, Origin};
 
 use super::{CLOCKS, rules};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
@@ -24,12 +24,24 @@ pub(super) struct Vrc6Driver {
     core: Vrc6,
     clock: f64,
     voices: [Voice; CHANNELS],
+    /// In a Furnace song, a wave that starts while the whole chip is stopped loses its first tick.
+    wakes_late: bool,
+    stopped: bool,
+    waking: bool,
 }
 
 impl Vrc6Driver {
     pub fn new(setup: &Setup) -> Self {
         let clock = setup.clock(&CLOCKS);
-        Self { core: Vrc6::new(clock), clock, voices: Default::default() }
+        let wakes_late = setup.origin == Origin::Furnace && !setup.context.live;
+        Self {
+            core: Vrc6::new(clock),
+            clock,
+            voices: Default::default(),
+            wakes_late,
+            stopped: true,
+            waking: false,
+        }
     }
 
     fn write_volume(&mut self, channel: &Channel, index: usize, volume: u8) {
@@ -77,7 +89,7 @@ impl Driver for Vrc6Driver {
             Command::NoteOff => channel.plays_sample = false,
             _ => {}
         }
-        if let Some(volume) = commanded_volume(command, channel, true, context) {
+        if let Some(volume) = commanded_volume(command, channel, true) {
             self.write_volume(channel, index, volume);
         }
     }
@@ -91,6 +103,11 @@ impl Driver for Vrc6Driver {
     }
 
     fn update(&mut self, channels: &mut [Channel], context: Context) {
+        if channels.iter().any(|channel| channel.ticked) {
+            self.waking =
+                self.wakes_late && self.stopped && !channels.iter().any(|channel| channel.plays_sample);
+            self.stopped = !channels.iter().any(|channel| channel.active);
+        }
         for (index, channel) in channels.iter_mut().enumerate() {
             round_volume_down(channel);
             if has_fresh_volume(channel) {
@@ -111,6 +128,10 @@ impl Driver for Vrc6Driver {
 
     fn render(&mut self, output: &mut Output, channels: &mut [Channel], context: Context) {
         for (index, channel) in channels.iter().enumerate() {
+            if self.waking {
+                output.steps(0).set(index, 0, 0, 0);
+                continue;
+            }
             self.voices[index].dac.play(&mut output.steps(0), context, |part, byte, goes_on| {
                 self.core.render_channel(index, part);
                 if let Some(byte) = byte {
