@@ -19,6 +19,7 @@ pub(super) struct Context<'c> {
     pub parameters: &'c Parameters,
     pub has_tempo: &'c [bool],
     pub slots: &'c Slots,
+    pub wavetable_count: usize,
 }
 
 /// Reads the rows of one pattern.
@@ -174,6 +175,15 @@ impl Cells<'_> {
             }
             _ => self.channel_effect(number)?,
         };
+        match (effect, self.channel) {
+            (Fx::Duty, Channel::Namco163) if self.context.wavetable_count > 256 => {
+                self.report.warn("Vxx reaches only the module's first 256 Namco 163 waves.");
+            }
+            (Fx::PatchRegister, _) if value & 7 == 3 => {
+                self.report.warn("Writes to the VRC7's register 3 do not set its half-sine bits.");
+            }
+            _ => {}
+        }
         // The third version had these reversed.
         let (effect, value) = match (self.version, self.channel, effect) {
             (3, Channel::Vrc7, Fx::SlideUp) => (Fx::SlideDown, value),

@@ -69,8 +69,13 @@ pub(crate) fn read_module(bytes: &[u8], report: &mut Report) -> Result<Song> {
     let mut builder = Builder::new(report, None);
     let slots = instrument::read_blocks(&module, &mut builder)?;
     song.bank = builder.finish();
-    let context =
-        pattern::Context { module: &module, parameters: &parameters, has_tempo: &has_tempo, slots: &slots };
+    let context = pattern::Context {
+        module: &module,
+        parameters: &parameters,
+        has_tempo: &has_tempo,
+        slots: &slots,
+        wavetable_count: song.bank.wavetables.len(),
+    };
     module
         .block("PATTERNS", |reader, version| pattern::read(reader, version, &context, &mut song, report))?;
     Ok(song)

@@ -135,7 +135,6 @@ record! {
         /// On two: 128 none, 129 wipe, 130 fade, 131 ping-pong, 132 overlay, 133 negative overlay,
         /// 134 slide, 135 mix, 136 phase modulation.
         effect: u8 = 0,
-        one_shot: bool = false,
         /// Runs on across notes.
         global: bool = false,
         speed: u8 = 0,

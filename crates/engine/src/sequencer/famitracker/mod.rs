@@ -8,6 +8,8 @@ mod chips;
 mod oscillator;
 mod pitch;
 mod sequences;
+#[cfg(test)]
+mod tests;
 mod volume;
 
 use chips::Port;

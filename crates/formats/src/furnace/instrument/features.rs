@@ -224,9 +224,6 @@ pub(super) fn wave_synth(stream: &mut Stream, draft: &mut Draft) -> Result<()> {
     for parameter in &mut synth.parameters {
         bytes!(stream; *parameter);
     }
-    if stream.exact {
-        bytes!(stream; synth.one_shot);
-    }
     Ok(())
 }
 
