@@ -14,7 +14,7 @@
 use super::envelope::{NEVER, OplEnvelope};
 use super::operator::{ATTENUATION_BITS, Clock, Operator, Trace};
 use super::rhythm::{Drum, Metal, Noise, NoiseBits};
-use super::schedule::{Core, Scope};
+use super::schedule::{Chip, Core, Scope};
 use super::wave::{Modulation, Negated, Waves};
 use crate::fm::lanes::{BLOCK, LANES};
 use crate::output::Samples;
@@ -226,6 +226,11 @@ impl Core for Esfm {
     #[inline(always)]
     fn advance(&mut self, operator: usize, trace: &mut Trace, clock: Clock, to: usize) {
         self.slots[operator].operator.advance(trace, clock, to);
+    }
+
+    #[inline(never)]
+    fn render(chip: &mut Chip<Self>, output: &mut Samples) {
+        chip.run(output);
     }
 
     fn mix(&mut self, traces: &mut Self::Traces, start: u64, output: &mut Samples) {

@@ -15,7 +15,7 @@
 use super::envelope::{NEVER, OplEnvelope};
 use super::operator::{Clock, Operator, Trace};
 use super::rhythm::{Noise, strike_kit};
-use super::schedule::{Core, Scope};
+use super::schedule::{Chip, Core, Scope};
 use super::wave::{Inverted, Loop, Waves};
 use crate::output::Samples;
 
@@ -261,6 +261,11 @@ impl Core for Opl3 {
     #[inline(always)]
     fn advance(&mut self, operator: usize, trace: &mut Trace, clock: Clock, to: usize) {
         self.operators[operator].advance(trace, clock, to);
+    }
+
+    #[inline(never)]
+    fn render(chip: &mut Chip<Self>, output: &mut Samples) {
+        chip.run(output);
     }
 
     fn mix(&mut self, traces: &mut Self::Traces, start: u64, output: &mut Samples) {

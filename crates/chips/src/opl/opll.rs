@@ -12,7 +12,7 @@ use super::envelope::OpllEnvelope;
 use super::operator::{Clock, Operator, Settings, Trace};
 use super::opll_patches::{DRUM_PATCHES, Patch, PatchSet};
 use super::rhythm::{Noise, strike_kit};
-use super::schedule::{Core, Scope};
+use super::schedule::{Chip, Core, Scope};
 use super::wave::{Inverted, Loop, SIGNED_HALF_SINE, SINE, Waves};
 use crate::output::Samples;
 
@@ -159,6 +159,11 @@ impl Core for Opll {
             self.operators[operator].restart = self.operators[operator | 1].restart.saturating_add(1);
         }
         self.operators[operator].advance(trace, clock, to);
+    }
+
+    #[inline(never)]
+    fn render(chip: &mut Chip<Self>, output: &mut Samples) {
+        chip.run(output);
     }
 
     fn mix(&mut self, traces: &mut Self::Traces, start: u64, output: &mut Samples) {

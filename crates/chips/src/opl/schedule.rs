@@ -16,7 +16,8 @@ pub enum Scope {
     Block,
 }
 
-pub trait Core {
+/// One of this module's three cores.
+pub trait Core: Sized {
     type Traces: AsMut<[Trace]>;
     const TRACES: Self::Traces;
 
@@ -28,6 +29,8 @@ pub trait Core {
     /// Higher operators are advanced first.
     fn advance(&mut self, operator: usize, trace: &mut Trace, clock: Clock, to: usize);
     fn mix(&mut self, traces: &mut Self::Traces, start: u64, output: &mut Samples);
+    /// Calls `Chip::run`, which is thereby compiled in this crate, with its optimisation.
+    fn render(chip: &mut Chip<Self>, output: &mut Samples);
 }
 
 #[derive(Clone, Copy, Default)]
@@ -64,8 +67,16 @@ impl<C: Core> Chip<C> {
         self.queued += 1;
     }
 
-    /// Lengthens the wait after the last queued write.
+    pub fn queued(&self) -> usize {
+        self.queued
+    }
+
+    /// Holds the next write back.
     pub fn pause(&mut self, wait: u16) {
+        if self.queued == 0 {
+            self.busy = self.busy.max(wait.into());
+            return;
+        }
         let last = &mut self.queue[(self.first + self.queued + QUEUE_LENGTH - 1) % QUEUE_LENGTH];
         last.wait = last.wait.saturating_add(wait);
     }
@@ -83,6 +94,10 @@ impl<C: Core> Chip<C> {
 
     /// Uses `output` up.
     pub fn render(&mut self, output: &mut Samples) {
+        C::render(self, output);
+    }
+
+    pub(super) fn run(&mut self, output: &mut Samples) {
         if self.queued == 0 && self.core.is_resting() {
             return self.pass(output.take(usize::MAX).len());
         }

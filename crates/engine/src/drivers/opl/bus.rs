@@ -5,12 +5,32 @@ use ingot_chips::opl::{Chip, Core, TICK};
 use crate::channel::Context;
 
 const REGISTERS: usize = 0x280;
+/// The most writes that a note takes. Played chords and bends do not wait for more, so they are never
+/// more than 2 ms late.
+const ONE_NOTE: usize = 40;
+
+/// Furnace's timing of writes, in [`TICK`]s. It is heard: it sets the phases of operators against each
+/// other and against the noise.
+#[derive(Clone, Copy)]
+pub struct Timing {
+    /// Before the first write of all, and before the first of each later burst.
+    first: u16,
+    later: u16,
+    spacing: u16,
+}
+
+impl Timing {
+    pub const OPL: Self = Self { first: 0, later: TICK, spacing: 2 * TICK };
+    /// A write takes 26 of the 18 cycles that make a tick.
+    pub const OPLL: Self = Self { first: TICK, later: 2 * TICK, spacing: TICK * 26 / 18 };
+    pub const ESFM: Self = Self { first: TICK, later: TICK, spacing: TICK };
+}
 
 #[derive(Clone)]
 pub struct Bus<C> {
     pub chip: Chip<C>,
-    /// The time that a write takes. Played notes need not wait for it.
-    spacing: u16,
+    timing: Timing,
+    live: bool,
     wanted: [u8; REGISTERS],
     written: [Option<u8>; REGISTERS],
     /// A bit for each register that was set since the last flush.
@@ -18,23 +38,32 @@ pub struct Bus<C> {
 }
 
 impl<C: Core> Bus<C> {
-    pub fn new(core: C, spacing: u16, context: Context) -> Self {
+    pub fn new(core: C, timing: Timing, context: Context) -> Self {
         Self {
             chip: Chip::new(core),
-            spacing: if context.live { 0 } else { spacing },
+            timing,
+            live: context.live,
             wanted: [0; REGISTERS],
             written: [None; REGISTERS],
             touched: [0; REGISTERS / 64],
         }
     }
 
+    fn queue(&mut self, address: usize, value: u8, shortest_wait: u16) {
+        if self.chip.queued() == 0 {
+            self.chip.pause(std::mem::replace(&mut self.timing.first, self.timing.later));
+        }
+        let wait = if self.live && self.chip.queued() >= ONE_NOTE { 0 } else { self.timing.spacing };
+        self.chip.write(address as u16, value, wait.max(shortest_wait));
+    }
+
     pub fn write(&mut self, address: usize, value: u8) {
-        self.chip.write(address as u16, value, self.spacing);
+        self.queue(address, value, 0);
     }
 
     /// Writes a key-off, which the chip must see for a tick.
     pub fn lift(&mut self, address: usize, value: u8) {
-        self.chip.write(address as u16, value, self.spacing.max(TICK));
+        self.queue(address, value, TICK);
     }
 
     pub fn pause(&mut self, ticks: u16) {

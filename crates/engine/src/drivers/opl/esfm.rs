@@ -1,12 +1,12 @@
 //! ESS's ESFM.
 
-use ingot_chips::opl::{Esfm, TICK};
+use ingot_chips::opl::Esfm;
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{
     ChannelMacro, EsfmOperator, InstrumentKind, MacroTarget, Operator, OperatorMacro as Field,
 };
 
-use super::bus::Bus;
+use super::bus::{Bus, Timing};
 use super::fields::{self, FASTEST_RELEASE, FieldEffect, HARD_RESET_TICKS, Patch, RELEASE};
 use super::tuning::Tuning;
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules};
@@ -28,6 +28,11 @@ fn address(index: usize, place: usize, register: usize) -> usize {
 fn key_addresses(index: usize) -> std::ops::Range<usize> {
     let first = KEYS + index + index.saturating_sub(16);
     first..first + if index < 16 { 1 } else { 2 }
+}
+
+/// An operator's arpeggio and pitch macros, or those for its fixed block and number.
+fn pitch_macros(place: usize) -> [MacroTarget; 2] {
+    [Field::SsgEnvelope, Field::Detune].map(|field| MacroTarget::Operator(place as u8, field))
 }
 
 #[derive(Clone, Copy, Default)]
@@ -60,25 +65,21 @@ impl Slot {
         self.extension.delay << 5 | (self.frequency >> 8) as u8
     }
 
-    /// Returns whether the frequency may have changed.
-    fn follow_pitch_macros(&mut self, channel: &Channel, place: usize, context: Context) -> bool {
-        let targets =
-            [Field::SsgEnvelope, Field::Detune].map(|field| MacroTarget::Operator(place as u8, field));
+    /// With `forgets`, a macro that gives no value stops counting.
+    fn follow_pitch_macros(&mut self, channel: &Channel, place: usize, forgets: bool) {
+        let targets = pitch_macros(place);
         let [coarse, fine] = targets.map(|target| channel.macros.fresh(target));
         if self.extension.fixed {
             coarse.into_iter().for_each(|block| self.set_fixed_block(block as u16));
             fine.into_iter().for_each(|number| self.set_fixed(0x3ff, number as u16));
-        } else {
-            if let Some(offset) = fine {
-                let start = if channel.macros.is_relative(targets[1]) { self.pitch_sum } else { 0 };
-                self.pitch_sum = start.saturating_add(offset).clamp(-131_071, 131_071);
-            }
-            // In a song, a value counts only on the tick that gives it.
-            let lasts = context.live || !channel.ticked;
-            self.arpeggio = coarse.map(Arpeggio::from_macro).or(self.arpeggio.filter(|_| lasts));
-            self.pitch_offset = fine.map(|_| self.pitch_sum).or(self.pitch_offset.filter(|_| lasts));
+            return;
         }
-        coarse.or(fine).is_some()
+        if let Some(offset) = fine {
+            let start = if channel.macros.is_relative(targets[1]) { self.pitch_sum } else { 0 };
+            self.pitch_sum = start.saturating_add(offset).clamp(-131_071, 131_071);
+        }
+        self.arpeggio = coarse.map(Arpeggio::from_macro).or(self.arpeggio.filter(|_| !forgets));
+        self.pitch_offset = fine.map(|_| self.pitch_sum).or(self.pitch_offset.filter(|_| !forgets));
     }
 
     fn tune(&mut self, channel: &Channel, fixed_block: u8, context: Context) {
@@ -92,6 +93,8 @@ impl Slot {
             pitch.macro_offset =
                 self.pitch_offset.unwrap_or(pitch.macro_offset) + i32::from(self.extension.detune);
         }
+        // Detuned operators beat as in a song only if they are rounded as in a song.
+        let context = Context { live: context.live && pitch.macro_offset == 0, ..context };
         let fixed = self.extension.fixed && !pitch.raw;
         self.frequency =
             if fixed { self.fixed_frequency() } else { Tuning::ESFM.registers(pitch, fixed_block, context) };
@@ -177,7 +180,10 @@ pub struct EsfmDriver {
 
 impl EsfmDriver {
     pub fn new(setup: &Setup) -> Self {
-        Self { bus: Bus::new(Esfm::default(), TICK, setup.context), voices: [Voice::default(); CHANNELS] }
+        Self {
+            bus: Bus::new(Esfm::default(), Timing::ESFM, setup.context),
+            voices: [Voice::default(); CHANNELS],
+        }
     }
 
     fn set(&mut self, channel: &Channel, index: usize, place: usize, register: usize, context: Context) {
@@ -230,6 +236,21 @@ impl EsfmDriver {
         // In a song the macro strikes the key even after a note-off.
         let may_strike = if context.live { channel.active } else { self.voices[index].has_played };
         channel.key_on |= may_strike && macros.fresh(ChannelMacro::PhaseReset) == Some(1);
+    }
+
+    /// An operator's macro counts only on the ticks that it gives a value, so any later change of
+    /// pitch undoes it. Instruments are built on that, but a player's bend must not cause it.
+    fn follow_pitch_macros(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        let own = [ChannelMacro::Arpeggio, ChannelMacro::Pitch].map(MacroTarget::from);
+        let mut targets = (0..4).flat_map(pitch_macros).chain(own);
+        let retuned =
+            channel.macros.any_fresh() && targets.any(|target| channel.macros.fresh(target).is_some());
+        channel.pitch.changed |= retuned;
+        if retuned || (channel.pitch.changed && !context.live) {
+            for (place, slot) in self.voices[index].slots.iter_mut().enumerate() {
+                slot.follow_pitch_macros(channel, place, channel.ticked);
+            }
+        }
     }
 
     fn resets(&self, channel: &Channel, index: usize) -> bool {
@@ -368,9 +389,7 @@ impl Driver for EsfmDriver {
             if channel.macros.any_fresh() {
                 self.apply_macros(channel, index, context);
             }
-            for (place, slot) in self.voices[index].slots.iter_mut().enumerate() {
-                channel.pitch.changed |= slot.follow_pitch_macros(channel, place, context);
-            }
+            self.follow_pitch_macros(channel, index, context);
         }
         self.bus.flush();
         let channels = || channels.iter().enumerate().take(CHANNELS);

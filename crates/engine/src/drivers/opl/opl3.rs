@@ -1,10 +1,10 @@
 //! The OPL, OPL2, OPL3 and Y8950, and the YMU759, which Furnace plays as an OPL3 with ADPCM.
 
-use ingot_chips::opl::{Opl3, TICK};
+use ingot_chips::opl::Opl3;
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, Fm, InstrumentKind, OperatorMacro};
 
-use super::bus::Bus;
+use super::bus::{Bus, Timing};
 use super::fields::{
     self, FASTEST_RELEASE, FieldEffect, HARD_RESET_TICKS, LEVEL, Patch, RELEASE, VOLUME_LAW,
 };
@@ -104,7 +104,7 @@ impl OplDriver {
             slide_paused: false,
         };
         let mut driver = Self {
-            bus: Bus::new(Opl3::default(), 2 * TICK, setup.context),
+            bus: Bus::new(Opl3::default(), Timing::OPL, setup.context),
             model,
             layout,
             may_have_drums: drums,
@@ -369,6 +369,8 @@ impl OplDriver {
         if !context.live {
             channel.pitch.macro_offset = 0;
         }
+        // Nor does a note-off stop the YMU759's.
+        channel.key_off &= self.model != Model::Ymu759;
         adpcm.update(channel, context);
         adpcm.sides = [true; 2];
         if self.model == Model::Ymu759 && (channel.pitch.changed || channel.key_on) {

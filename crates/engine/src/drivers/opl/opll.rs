@@ -1,10 +1,10 @@
 //! The OPLL and the VRC7.
 
-use ingot_chips::opl::{Opll, PatchSet, TICK};
+use ingot_chips::opl::{Opll, PatchSet};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, Fm, InstrumentKind, Operator, OperatorMacro as Field};
 
-use super::bus::Bus;
+use super::bus::{Bus, Timing};
 use super::fields::{self, FieldEffect, LEVEL, Patch, VOLUME_LAW};
 use super::tuning::Tuning;
 use crate::channel::{Channel, Command, Context, Rules};
@@ -13,8 +13,6 @@ use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage};
 pub const DRUM_PRESET: u8 = 16;
 const CLOCKS: [f64; 4] = [NTSC_CLOCK, PAL_CLOCK * 0.8, 4e6, NTSC_CLOCK / 2.0];
 const PATCH_SETS: [PatchSet; 4] = [PatchSet::Ym2413, PatchSet::Ymf281, PatchSet::Ym2423, PatchSet::Vrc7];
-/// 26 of the 18 cycles that make a tick.
-const WRITE_TIME: u16 = TICK * 26 / 18;
 
 const MELODIC: usize = 9;
 const KICK: usize = 6;
@@ -66,7 +64,7 @@ pub struct OpllDriver {
 impl OpllDriver {
     pub fn new(setup: &Setup, has_drum_channels: bool) -> Self {
         let mut driver = Self {
-            bus: Bus::new(Opll::new(setup.choice("patchSet", &PATCH_SETS)), WRITE_TIME, setup.context),
+            bus: Bus::new(Opll::new(setup.choice("patchSet", &PATCH_SETS)), Timing::OPLL, setup.context),
             clock: setup.clock(&CLOCKS),
             voices: [Voice::default(); 11],
             drums: if has_drum_channels { Drums::ByChannel } else { Drums::Off },
@@ -84,7 +82,7 @@ impl OpllDriver {
     }
 
     pub fn vrc7(setup: &Setup) -> Self {
-        Self { bus: Bus::new(Opll::vrc7(), WRITE_TIME, setup.context), ..Self::new(setup, false) }
+        Self { bus: Bus::new(Opll::vrc7(), Timing::OPLL, setup.context), ..Self::new(setup, false) }
     }
 
     fn drums_at(&self, index: usize) -> Drums {
