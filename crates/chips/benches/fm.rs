@@ -6,6 +6,7 @@
 
 mod families {
     pub mod four_operator;
+    pub mod opl;
 }
 
 use std::hint::black_box;
@@ -107,4 +108,5 @@ impl Case<'_> {
 fn main() {
     println!("{:<24} {:>8} {:>8} {:>8} {:>8}", "times real time", "Ingot", "portable", "ymfm", "ratio");
     families::four_operator::compare();
+    families::opl::compare();
 }

@@ -1,0 +1,287 @@
+//! The OPL3, OPLL, SSG and ADPCM-B cores beside ymfm, on seeded random register streams.
+//!
+//! The SSG and ADPCM-B agree tick by tick. The FM cores cannot, because ymfm runs them on the
+//! envelope generator and output stage of the four-operator chips, while ours follow the dies:
+//!
+//! - A negative level has its bits inverted, and is not negated. That is 1 less, which a modulator
+//!   passes on as one step of phase.
+//! - The OPL's envelope has 9 bits and the OPLL's 7, where ymfm's has 10; their clocks are not in
+//!   step with ymfm's.
+//! - The OPL's cymbal reads the sine at 45°, where ymfm reads its peak.
+//! - The OPLL's DAC has a gap around 0, and its modulator restarts a tick after its carrier.
+//! - The OPLL scales its fixed release rates (5 and 7) by key like any other, freezes a modulator
+//!   while its key is up, and attacks in bursts of four ticks. The streams keep clear of these: they
+//!   have sustained patches, quick attacks and a weak modulator.
+//!
+//! So held OPL3 tones are compared as waveforms, and everything else by its loudness over time.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+use std::sync::Arc;
+
+use ingot_chips::adpcm_b::AdpcmB;
+use ingot_chips::ay::{Ay, Level, Model};
+use ingot_chips::opl::{Chip, Core, Opl3, Opll, PatchSet};
+use ingot_chips::output::Recording;
+use ymfm_sys::ffi::{self, ChipType, Fidelity};
+use ymfm_sys::{ChipPtr, InterfaceCallbacks, InterfaceHandler};
+
+const CLOCK: u32 = 3_579_545;
+
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, limit: u16) -> u16 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 40) as u16 % limit
+    }
+
+    fn byte(&mut self) -> u8 {
+        self.below(256) as u8
+    }
+
+    fn within(&mut self, lowest: u8, highest: u8) -> u8 {
+        lowest + self.below(u16::from(highest - lowest) + 1) as u8
+    }
+}
+
+fn write(chip: &mut ChipPtr, address: u16, value: u8) {
+    let port = u32::from(address >> 8) * 2;
+    chip.pin_mut().write(port, address as u8);
+    chip.pin_mut().write(port + 1, value);
+}
+
+/// Each tick's outputs.
+fn generate(chip: &mut ChipPtr, ticks: usize) -> Vec<Vec<i32>> {
+    let outputs = chip.channels() as usize;
+    let mut levels = vec![0; ticks * outputs];
+    chip.pin_mut().generate(&mut levels);
+    levels.chunks(outputs).map(<[i32]>::to_vec).collect()
+}
+
+struct Pair<C> {
+    ours: Chip<C>,
+    theirs: ChipPtr,
+}
+
+impl<C: Core> Pair<C> {
+    fn new(core: C, kind: ChipType) -> Self {
+        Self { ours: Chip::new(core), theirs: ffi::create_chip(kind, CLOCK) }
+    }
+
+    fn write(&mut self, address: u16, value: u8) {
+        self.ours.write(address, value, 0);
+        write(&mut self.theirs, address, value);
+    }
+
+    /// Our left output, and what `mix` makes of ymfm's outputs.
+    fn play(&mut self, ticks: usize, mix: impl Fn(&[i32]) -> f64) -> [Vec<f64>; 2] {
+        let ours = Recording::of_samples(Opl3::OUTPUTS, ticks, |output| self.ours.render(output)).mix();
+        let theirs = generate(&mut self.theirs, ticks);
+        [
+            ours.iter().map(|level| level[0].into()).collect(),
+            theirs.iter().map(|levels| mix(levels)).collect(),
+        ]
+    }
+}
+
+fn loudness(levels: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = levels.len() as f64;
+    (levels.map(|level| level * level).sum::<f64>() / count).sqrt()
+}
+
+/// How much of two renders' loudness over time is not shared: 0 is equal and 1 disjoint. The last
+/// few bits hardly count.
+fn contour_distance([ours, theirs]: &[Vec<f64>; 2]) -> f64 {
+    let windows = ours.chunks(1024).zip(theirs.chunks(1024));
+    let pairs = windows.map(|(ours, theirs)| [ours, theirs].map(|levels| loudness(levels.iter().copied())));
+    let [difference, sum] = pairs.fold([0.0, 1000.0], |[difference, sum], [ours, theirs]| {
+        [difference + (ours - theirs).abs(), sum + ours + theirs]
+    });
+    difference / sum
+}
+
+fn hold_and_release<C: Core>(pair: &mut Pair<C>, key: (u16, u8, u8), mix: fn(&[i32]) -> f64) -> f64 {
+    let (address, up, down) = key;
+    pair.write(address, up | down);
+    let [ours, theirs] = pair.play(8192, mix);
+    pair.write(address, up);
+    let [our_release, their_release] = pair.play(4096, mix);
+    contour_distance(&[[ours, our_release].concat(), [theirs, their_release].concat()])
+}
+
+/// ymfm gives the OPL3 one bit more than the chip has.
+fn opl3_left(levels: &[i32]) -> f64 {
+    f64::from(levels[0]) / 2.0
+}
+
+/// ymfm averages the OPLL's nine time slots.
+fn opll_with_gap(levels: &[i32]) -> f64 {
+    32.0 * (f64::from(levels[0]) * 9.0 / 128.0 - if levels[0] < 0 { 3.0 } else { 0.0 })
+}
+
+/// A random voice of two or four operators on one of the pairs of channels. Returns its key register.
+fn random_opl3_voice(pair: &mut Pair<Opl3>, random: &mut Random, held: bool) -> u16 {
+    let (bank, channel) = (0x100 * random.below(2), random.below(3));
+    pair.write(0x105, 1);
+    pair.write(0x104, random.byte() & 0x3f);
+    pair.write(0xbd, random.byte() & 0xc0);
+    // ymfm joins a pair on its next tick.
+    pair.play(1, opl3_left);
+    for operator in [0, 3, 8, 11].map(|offset| bank + channel + offset) {
+        pair.write(0x20 + operator, if held { random.byte() & 0x17 | 0x20 } else { random.byte() & 0xf7 });
+        pair.write(0x40 + operator, random.byte() & 0xc0 | random.within(16, 30));
+        pair.write(
+            0x60 + operator,
+            if held { 0xf0 } else { random.within(5, 15) << 4 | random.within(0, 8) },
+        );
+        pair.write(0x80 + operator, random.byte());
+        pair.write(0xe0 + operator, random.within(0, if held { 2 } else { 7 }));
+    }
+    for channel in [channel, channel + 3] {
+        pair.write(bank + 0xc0 + channel, 0x30 | random.within(0, 9));
+    }
+    pair.write(bank + 0xa0 + channel, random.byte());
+    bank + 0xb0 + channel
+}
+
+#[test]
+fn held_opl3_tones_have_ymfms_waveforms() {
+    for seed in 0..60 {
+        let (mut pair, mut random) = (Pair::new(Opl3::default(), ChipType::Ymf262), Random(seed));
+        let key = random_opl3_voice(&mut pair, &mut random, true);
+        pair.write(key, 0x20 | random.within(2, 4) << 2 | 2);
+        let [ours, theirs] = pair.play(2048, opl3_left);
+        // ymfm moves the phase before it reads it.
+        let error = loudness(ours[9..].iter().zip(&theirs[8..]).map(|(ours, theirs)| ours - theirs));
+        let allowed = 1.5 + 0.02 * loudness(theirs.into_iter());
+        assert!(error < allowed, "seed {seed}: {error} is over {allowed}");
+    }
+}
+
+#[test]
+fn opl3_notes_rise_and_fall_as_ymfms_do() {
+    for seed in 0..60 {
+        let (mut pair, mut random) = (Pair::new(Opl3::default(), ChipType::Ymf262), Random(seed));
+        let key = (random_opl3_voice(&mut pair, &mut random, false), random.within(3, 4) << 2 | 2, 0x20);
+        let distance = hold_and_release(&mut pair, key, opl3_left);
+        assert!(distance < 0.06, "seed {seed}: {distance}");
+    }
+}
+
+#[test]
+fn opl3_drums_are_as_loud_as_ymfms() {
+    for seed in 0..30 {
+        let (mut pair, mut random) = (Pair::new(Opl3::default(), ChipType::Ymf262), Random(seed));
+        for operator in 0x10..0x16 {
+            pair.write(0x20 + operator, random.byte() & 0x37);
+            pair.write(0x40 + operator, random.within(0, 20));
+            pair.write(0x60 + operator, random.within(10, 15) << 4 | random.within(0, 7));
+            pair.write(0x80 + operator, random.byte());
+        }
+        for channel in 6..9 {
+            pair.write(0xa0 + channel, random.byte());
+            pair.write(0xb0 + channel, random.within(3, 5) << 2 | 2);
+        }
+        let mix = if seed % 5 == 1 { |levels: &[i32]| opl3_left(levels) * FRAC_1_SQRT_2 } else { opl3_left };
+        let distance = hold_and_release(&mut pair, (0xbd, 0x20, 1 << (seed % 5)), mix);
+        assert!(distance < 0.06, "seed {seed}: {distance}");
+    }
+}
+
+#[test]
+fn opll_notes_rise_and_fall_as_ymfms_do() {
+    for seed in 0..60 {
+        let (mut pair, mut random) = (Pair::new(Opll::new(PatchSet::Ym2413), ChipType::Ym2413), Random(seed));
+        for operator in 0..2 {
+            pair.write(operator, random.byte() & 0xf7 | 0x20);
+            pair.write(2 + operator, random.byte() & 0xdb | [0x38, 0][usize::from(operator)]);
+            pair.write(4 + operator, random.within(10, 15) << 4 | random.within(0, 6));
+            pair.write(6 + operator, random.byte() & 0x77);
+        }
+        let channel = random.below(9);
+        pair.write(0x10 + channel, random.byte());
+        pair.write(0x30 + channel, random.within(0, 2));
+        let key = (0x20 + channel, random.within(3, 5) << 1 | 1, 0x10);
+        let distance = hold_and_release(&mut pair, key, opll_with_gap);
+        assert!(distance < 0.06, "seed {seed}: {distance}");
+    }
+}
+
+/// Ours rests the noise while no channel has it, so here the first always does.
+#[test]
+fn the_ssg_has_ymfms_level_on_every_tick() {
+    let (mut ours, mut theirs) = (Ay::new(Model::Ssg, 0.0), ffi::create_chip(ChipType::Ym2149, CLOCK));
+    let mut random = Random(1);
+    for round in 0..300 {
+        let (mixer, noise) = (random.byte() & 0x37, random.byte() & 31);
+        let (envelope, shape) = (random.within(0, 9), random.byte() & 15);
+        let mut writes = vec![(6, noise), (7, mixer), (11, envelope), (13, shape)];
+        ours.set_noise_period(noise);
+        ours.set_envelope_period(0, envelope.into());
+        ours.restart_envelope(0, shape);
+        for channel in 0..3 {
+            let (period, volume) = (random.below(300), random.within(u8::from(channel == 0), 20).min(16));
+            let index = usize::from(channel);
+            ours.set_output_volume(index, [2.0; 2]);
+            ours.set_tone_period(index, period);
+            ours.set_mixer(index, mixer >> channel & 1 == 0, mixer >> channel & 8 == 0);
+            ours.set_level(
+                index,
+                if volume == 16 { Level::Envelope { halvings: 0 } } else { Level::Fixed(volume) },
+            );
+            writes.extend([
+                (2 * channel, period as u8),
+                (2 * channel + 1, (period >> 8) as u8),
+                (8 + channel, volume),
+            ]);
+        }
+        for (address, value) in writes {
+            theirs.pin_mut().write(0, address);
+            theirs.pin_mut().write(2, value);
+        }
+        let expected = generate(&mut theirs, 500);
+        let recording = Recording::of_steps(3, 500, |output| ours.render(output));
+        // ymfm counts before it reads its generators.
+        for (tick, levels) in expected[..499].iter().enumerate() {
+            for (channel, level) in levels.iter().enumerate() {
+                let difference = recording.channel(channel)[tick + 1][0] - level;
+                assert!(difference.abs() <= 2, "round {round}, tick {tick}, channel {channel}: {difference}");
+            }
+        }
+    }
+}
+
+#[test]
+fn adpcm_b_has_ymfms_level_on_every_tick() {
+    for seed in 0..20 {
+        let mut random = Random(seed);
+        let data: Arc<[u8]> =
+            (0..256).map(|_| random.byte() & random.byte() | random.byte() & 0x88).collect();
+        let (rate, level, repeats) = (8000 + random.below(57_000), random.byte(), seed % 2 == 0);
+        let memory = data.clone();
+        let read = Box::new(move |_, address: u32| memory[address as usize % memory.len()]);
+        let handler = InterfaceHandler { ymfm_external_read: Some(read), ..InterfaceHandler::default() };
+        let callbacks = Box::new(InterfaceCallbacks::new(handler));
+        let mut theirs = ffi::create_chip_with_callbacks(ChipType::Ym2610, CLOCK, callbacks);
+        theirs.pin_mut().set_fidelity(Fidelity::Min);
+        let start = if repeats { 0x90 } else { 0x80 };
+        for (address, value) in
+            [(0x11, 0xc0), (0x19, rate as u8), (0x1a, (rate >> 8) as u8), (0x1b, level), (0x10, start)]
+        {
+            write(&mut theirs, address, value);
+        }
+        let mut ours = AdpcmB::default();
+        ours.set_rate(rate);
+        ours.set_level(level);
+        ours.start(data, repeats);
+        let levels = Recording::of_samples(1, 6000, |output| ours.render(0, [1.0; 2], output)).left(0);
+        // The YM2610 mixes the unit at half its level.
+        let halved: Vec<i32> = levels.iter().map(|level| level >> 1).collect();
+        let expected: Vec<i32> = generate(&mut theirs, 6000).iter().map(|levels| levels[0]).collect();
+        assert_eq!(
+            halved.iter().zip(&expected).position(|(ours, theirs)| ours != theirs),
+            None,
+            "seed {seed}"
+        );
+    }
+}
