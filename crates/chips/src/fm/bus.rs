@@ -65,14 +65,17 @@ impl Bus {
             if write.address != PAUSE {
                 return Some(write);
             }
-            self.paused += u32::from(self.pop().value);
+            // A pause counts from the write before it, so the busy time is part of it.
+            self.paused = (self.busy + u32::from(self.pop().value)).saturating_sub(self.cycles_per_write);
         }
         None
     }
 
-    pub fn take(&mut self) {
+    /// Returns the cycle of this tick on which the write begins.
+    pub fn take(&mut self) -> u32 {
         self.pop();
         self.occupy();
+        self.busy - self.cycles_per_write
     }
 
     /// Spends the time of a write that does not come from the queue.
@@ -110,7 +113,7 @@ mod tests {
                 written
             })
             .collect();
-        assert_eq!(ticks, [0, 1, 2, 4, 15]);
+        assert_eq!(ticks, [0, 1, 2, 4, 14]);
         assert!(bus.is_idle());
     }
 

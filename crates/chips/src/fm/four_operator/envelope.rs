@@ -93,8 +93,8 @@ impl Rates {
 struct State {
     stage: Stage,
     keyed: bool,
-    /// The key register as it was one tick ago.
-    late_key: bool,
+    /// Bit `n` is the key `n` ticks from now.
+    coming_keys: i8,
     ssg_turned: bool,
 }
 
@@ -103,9 +103,6 @@ pub struct Envelope {
     pub rates: Rates,
     pub sustain_level: u8,
     pub ssg: u8,
-    pub key: bool,
-    /// In OPN chips a key reaches operator 1 just after its turn, and so a tick after the others.
-    pub key_is_late: bool,
     /// Whether a decay ends anywhere below the sustain level. Most chips only test for equality.
     pub catches_sustain: bool,
     /// CSM holds the key for one tick, and loads this total level into the envelope.
@@ -114,6 +111,11 @@ pub struct Envelope {
 }
 
 impl Envelope {
+    pub fn set_key(&mut self, is_down: bool, delay: u32) {
+        let later = -1 << delay.min(7);
+        self.state.coming_keys = self.state.coming_keys & !later | if is_down { later } else { 0 };
+    }
+
     fn ssg_has_ended(&self, level: i32) -> bool {
         self.ssg & SSG_ON != 0 && level >= SSG_END
     }
@@ -158,9 +160,9 @@ impl Envelope {
 
     /// Runs one tick, with a clock on every third. Returns whether the phase restarts.
     pub fn advance(&mut self, level: &mut i32, clock: Option<Clock>) -> bool {
-        let State { stage, keyed, late_key, .. } = self.state;
+        let State { stage, keyed, coming_keys, .. } = self.state;
         let timer_key = self.timer_key.take();
-        let key = timer_key.is_some() || if self.key_is_late { late_key } else { self.key };
+        let key = timer_key.is_some() || coming_keys & 1 != 0;
         let ended = self.ssg_has_ended(*level);
         let struck = key && !keyed;
         let restarts = struck || keyed && ended && self.ssg & SSG_HOLD == 0;
@@ -188,7 +190,7 @@ impl Envelope {
             (next, *level) = (Stage::Release, LOWEST_LEVEL);
         }
         self.state.stage = if key || restarts { next } else { Stage::Release };
-        (self.state.keyed, self.state.late_key) = (key, self.key);
+        (self.state.keyed, self.state.coming_keys) = (key, coming_keys >> 1);
         self.turn(*level);
         struck || ended && self.ssg & (SSG_ALTERNATE | SSG_HOLD) == 0
     }

@@ -28,6 +28,8 @@ pub const MULTIPLIER_GROUP: usize = 0;
 pub const LEVEL_GROUP: usize = 1;
 
 const TICKS_PER_ENVELOPE_CLOCK: usize = 3;
+/// The envelope counter runs from 1 to 4095, as its carry is added back.
+const COUNTER_PERIOD: u16 = 4095;
 /// The chip's phase has 20 bits. Ours has these below them, for OPZ's fixed frequencies.
 const PHASE_FRACTION_BITS: u32 = 12;
 
@@ -145,7 +147,8 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub fn new(datapath: Datapath, first_key_is_late: bool) -> Self {
+    /// On tick `first_clock` (below 3) the envelope counter is 0.
+    pub fn new(datapath: Datapath, first_clock: usize) -> Self {
         let mut envelope = Envelope::default();
         envelope.catches_sustain = matches!(datapath, Datapath::Waveforms);
         let (level, limit) = (Row([LOWEST_LEVEL; LANES]), Row([i32::MAX; LANES]));
@@ -170,13 +173,10 @@ impl Engine {
             heard: 0,
             due: [0; OPERATORS],
             attenuation_is_stale: true,
-            ticks_until_clock: TICKS_PER_ENVELOPE_CLOCK,
-            envelope_counter: 0,
+            ticks_until_clock: first_clock % TICKS_PER_ENVELOPE_CLOCK + 1,
+            envelope_counter: COUNTER_PERIOD - 2,
         };
-        for channel in 0..LANES {
-            engine.connect(channel, 0);
-            engine.banks[FIRST].envelopes[channel].key_is_late = first_key_is_late;
-        }
+        (0..LANES).for_each(|channel| engine.connect(channel, 0));
         engine
     }
 
@@ -251,10 +251,10 @@ impl Engine {
         }
     }
 
-    /// Bit 0 is operator 1, bit 1 operator 2, and so on.
-    pub fn set_keys(&mut self, channel: usize, keys: u8) {
+    /// Bit 0 is operator 1, bit 1 operator 2, and so on. Each key is seen after its delay in ticks.
+    pub fn set_keys(&mut self, channel: usize, keys: u8, delays: [u32; OPERATORS]) {
         for (bit, operator) in [FIRST, SECOND, THIRD, FOURTH].into_iter().enumerate() {
-            self.envelope(operator, channel).key = keys >> bit & 1 != 0;
+            self.envelope(operator, channel).set_key(keys >> bit & 1 != 0, delays[bit]);
         }
     }
 
@@ -308,10 +308,10 @@ impl Engine {
         is_still
     }
 
-    /// The counter runs from 1 to 4095, as its carry is added back.
     #[inline(always)]
     fn count_clocks(&mut self, clocks: usize) -> Clock {
-        self.envelope_counter = ((usize::from(self.envelope_counter) + clocks) % 4095) as u16;
+        self.envelope_counter =
+            ((usize::from(self.envelope_counter) + clocks) % usize::from(COUNTER_PERIOD)) as u16;
         Clock::new(self.envelope_counter + 1)
     }
 
@@ -382,7 +382,7 @@ mod tests {
     #[test]
     fn stepping_between_events_equals_running_every_envelope_on_every_tick() {
         let (mut random, mut frames) = (Random(1), [[Row::ZERO]; 2]);
-        let mut engines = [(); 2].map(|()| Engine::new(Datapath::Full(&ATTENUATED_SINE), true));
+        let mut engines = [(); 2].map(|()| Engine::new(Datapath::Full(&ATTENUATED_SINE), 1));
         for tick in 0..30_000 {
             let (operator, channel, group, value) =
                 (random.below(4), random.below(8), random.below(60), random.byte());
@@ -390,7 +390,7 @@ mod tests {
                 match group {
                     ..7 => engine.write(operator, channel, group, value),
                     7 => engine.set_key_code(operator, channel, value & 31),
-                    8 => engine.set_keys(channel, value),
+                    8 => engine.set_keys(channel, value, [1, 0, 2, 3]),
                     _ => {}
                 }
                 engine.run(InstructionSet::detect(), frames);

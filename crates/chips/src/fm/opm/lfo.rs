@@ -1,9 +1,9 @@
-//! OPM's low-frequency oscillator, of which OPZ has two, and its noise generator.
+//! OPM's low-frequency oscillator, of which OPZ has two.
+
+use super::noise;
 
 /// The wave has 256 steps, above this many bits of the phase.
 const STEP_BITS: u32 = 22;
-/// The oscillator moves once in this many ticks.
-pub const TICKS_PER_CLOCK: usize = 8;
 
 #[derive(Clone, Default)]
 pub struct Lfo {
@@ -12,13 +12,13 @@ pub struct Lfo {
     /// Saw, square, triangle or noise.
     pub waveform: u8,
     pub is_held: bool,
-    /// OPZ stops at a rate of 0, where OPM only runs at its slowest.
-    pub stops_at_zero: bool,
+    pub is_opz: bool,
     tremolo_depth: i32,
     vibrato_depth: i32,
     phase: u32,
-    /// The count of steps, which the noise wave is a function of.
-    steps: u32,
+    step: u8,
+    /// What the noise generator held at the latest step.
+    noise: u8,
 }
 
 impl Lfo {
@@ -27,36 +27,47 @@ impl Lfo {
             (value & 0x7f).into();
     }
 
-    fn speed(&self) -> u64 {
-        let stopped = self.is_held || self.stops_at_zero && self.rate == 0;
-        if stopped {
-            0
-        } else {
-            (TICKS_PER_CLOCK as u64) * (u64::from(16 | self.rate & 15) << (self.rate >> 4))
-        }
+    /// OPM's oscillator moves only on every eighth tick.
+    fn clock_bits(&self) -> u32 {
+        if self.is_opz { 0 } else { 3 }
+    }
+
+    /// For each clock. OPZ stops at a rate of 0, where OPM only runs at its slowest.
+    fn speed(&self) -> u32 {
+        let stopped = self.is_held || self.is_opz && self.rate == 0;
+        if stopped { 0 } else { u32::from(16 | self.rate & 15) << (self.rate >> 4) << self.clock_bits() }
     }
 
     pub fn restart(&mut self) {
-        (self.phase, self.steps) = (0, 0);
+        (self.phase, self.step, self.noise) = (0, 0, 0);
     }
 
-    /// At least 1.
-    pub fn clocks_until_step(&self) -> usize {
-        let left = (1 << STEP_BITS) - u64::from(self.phase);
-        if self.speed() == 0 { 1 << 20 } else { left.div_ceil(self.speed()) as usize }
+    /// At least 1. `now` counts the chip's ticks.
+    pub fn ticks_until_step(&self, now: u64) -> usize {
+        if self.speed() == 0 {
+            return usize::MAX;
+        }
+        let clocks = ((1 << STEP_BITS) - self.phase).div_ceil(self.speed());
+        ((clocks as usize) << self.clock_bits()) - (now as usize & ((1 << self.clock_bits()) - 1))
     }
 
-    /// Returns whether the wave moved.
-    pub fn advance(&mut self, clocks: usize) -> bool {
-        let phase = u64::from(self.phase) + self.speed() * clocks as u64;
-        self.phase = (phase % (1 << STEP_BITS)) as u32;
-        self.steps = self.steps.wrapping_add((phase >> STEP_BITS) as u32);
-        phase >> STEP_BITS != 0
+    /// Runs the ticks that end at `now`, and returns whether the wave moved.
+    pub fn advance(&mut self, ticks: usize, now: u64) -> bool {
+        let (clock, speed) = (now >> self.clock_bits(), self.speed());
+        let phase =
+            u64::from(self.phase) + u64::from(speed) * (clock - ((now - ticks as u64) >> self.clock_bits()));
+        let steps = phase >> STEP_BITS;
+        (self.phase, self.step) = ((phase % (1 << STEP_BITS)) as u32, self.step.wrapping_add(steps as u8));
+        if steps != 0 {
+            let stepped_at = clock - u64::from(self.phase.checked_div(speed).unwrap_or(0));
+            self.noise = noise::byte_at(stepped_at.saturating_sub(1) << self.clock_bits());
+        }
+        steps != 0
     }
 
     /// The attenuation from 0 to 255 and the signed pitch, before their depths.
     fn wave(&self) -> (u8, i8) {
-        let step = self.steps as u8;
+        let step = self.step;
         match self.waveform & 3 {
             0 => (!step, step as i8),
             1 if step < 128 => (255, 127),
@@ -65,11 +76,7 @@ impl Lfo {
                 let level = if step < 128 { !step << 1 } else { step << 1 };
                 (level, (if step & 64 == 0 { !level } else { level }) as i8)
             }
-            _ => {
-                let mixed = self.steps.wrapping_mul(0x9e37_79b9);
-                let noise = ((mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b) >> 24) as u8;
-                (!noise, noise as i8)
-            }
+            _ => (if self.is_opz { self.noise } else { !self.noise }, self.noise as i8),
         }
     }
 
@@ -84,38 +91,6 @@ impl Lfo {
             sensitivity => (pitch * self.vibrato_depth) >> 7 << (sensitivity - 5),
         };
         // OPM has a sign and a magnitude here, and so rounds towards 0.
-        (
-            tremolo,
-            if pitch < 0 && !self.stops_at_zero { -scale((!pitch).into()) } else { scale(pitch.into()) },
-        )
-    }
-}
-
-/// The noise that can take the place of channel 8's last operator.
-#[derive(Clone)]
-pub struct Noise {
-    /// Register 0f.
-    pub control: u8,
-    half_ticks: u8,
-    register: u32,
-}
-
-impl Noise {
-    pub const NEW: Self = Self { control: 0, half_ticks: 0, register: 1 };
-
-    pub fn is_on(&self) -> bool {
-        self.control & 0x80 != 0
-    }
-
-    /// The envelope scales noise linearly, not in decibels.
-    pub fn next_level(&mut self, attenuation: i32) -> i32 {
-        self.half_ticks += 2;
-        let period = 32 - (self.control & 31);
-        if self.half_ticks >= period {
-            self.half_ticks %= period;
-            self.register = self.register >> 1 | ((self.register ^ self.register >> 3) & 1) << 16;
-        }
-        let level = (1023 - attenuation) >> 2 << 3;
-        if self.register & 1 == 0 { level } else { -level }
+        (tremolo, if pitch < 0 && !self.is_opz { -scale((!pitch).into()) } else { scale(pitch.into()) })
     }
 }

@@ -14,11 +14,13 @@
 //! A tick is one sample: 64 clocks.
 
 mod lfo;
+mod noise;
 mod pitch;
 #[cfg(test)]
 mod tests;
 
-use lfo::{Lfo, Noise, TICKS_PER_CLOCK};
+use lfo::Lfo;
+use noise::Noise;
 
 use super::bus::{Bus, Write};
 use super::four_operator::{Datapath, Engine, FOURTH, LEVEL_GROUP, MULTIPLIER_GROUP, OPERATORS};
@@ -32,6 +34,8 @@ const NOISE_CHANNEL: usize = 7;
 /// The attenuation from which the noise is 0.
 const SILENT_NOISE: i32 = 1020;
 const CYCLES_PER_TICK: u32 = 32;
+/// The longest way from the start of a write to the envelopes of channel 1.
+const KEY_CYCLES: u32 = 45;
 const ATTACK_GROUP: usize = 2;
 const COARSE_DETUNE_GROUP: usize = 4;
 
@@ -74,12 +78,12 @@ impl Opm {
     pub fn new(model: Model) -> Self {
         let is_opz = model == Model::Ym2414;
         let mut lfo = Lfo::default();
-        lfo.stops_at_zero = is_opz;
+        lfo.is_opz = is_opz;
         Self {
             model,
             engine: Engine::new(
                 if is_opz { Datapath::Waveforms } else { Datapath::Full(&ATTENUATED_SINE) },
-                false,
+                2,
             ),
             bus: Bus::new(CYCLES_PER_TICK, if is_opz { 32 } else { 40 }),
             lfos: [lfo.clone(), lfo],
@@ -92,12 +96,12 @@ impl Opm {
 
     /// Queues a write, which the chip takes when it is no longer busy with those before.
     pub fn write(&mut self, address: u8, value: u8) {
-        self.bus.push(address.into(), value.into()).into_iter().for_each(|write| self.apply(write));
+        self.bus.push(address.into(), value.into()).into_iter().for_each(|write| self.apply(write, 0));
     }
 
     /// Holds back the writes that follow, for 32nds of a tick.
     pub fn pause(&mut self, cycles: u16) {
-        self.bus.pause(cycles).into_iter().for_each(|write| self.apply(write));
+        self.bus.pause(cycles).into_iter().for_each(|write| self.apply(write, 0));
     }
 
     pub fn render(&mut self, output: &mut Samples) {
@@ -159,8 +163,8 @@ impl Opm {
                 }
                 self.run(set, &mut frames[computed..tick]);
                 computed = tick;
-                self.bus.take();
-                self.apply(write);
+                let cycle = self.bus.take();
+                self.apply(write, cycle);
             }
             self.bus.tick();
         }
@@ -198,8 +202,7 @@ impl Opm {
         let mut ticks = usize::MAX;
         for (index, lfo) in self.lfos.iter().enumerate() {
             if self.channels.iter().any(|channel| channel.sensitivities[index] != 0) {
-                let since_clock = self.elapsed_ticks as usize % TICKS_PER_CLOCK;
-                ticks = ticks.min(lfo.clocks_until_step() * TICKS_PER_CLOCK - since_clock);
+                ticks = ticks.min(lfo.ticks_until_step(self.elapsed_ticks));
             }
         }
         for channel in members(self.ramping) {
@@ -210,9 +213,8 @@ impl Opm {
     }
 
     fn pass(&mut self, ticks: usize) {
-        let clocks = (self.elapsed_ticks as usize % TICKS_PER_CLOCK + ticks) / TICKS_PER_CLOCK;
         self.elapsed_ticks += ticks as u64;
-        if self.lfos[0].advance(clocks) | self.lfos[1].advance(clocks) {
+        if self.lfos[0].advance(ticks, self.elapsed_ticks) | self.lfos[1].advance(ticks, self.elapsed_ticks) {
             self.follow_lfos();
         }
         for channel in members(self.ramping) {
@@ -231,14 +233,20 @@ impl Opm {
         }
     }
 
-    fn apply(&mut self, Write { address, value }: Write) {
+    /// `cycle` is when in the tick the write begins.
+    fn apply(&mut self, Write { address, value }: Write, cycle: u32) {
         let (value, index, is_opz) = (value as u8, usize::from(address & 7), self.model == Model::Ym2414);
         let test_register = if self.model == Model::Ym2151 { 0x01 } else { 0x09 };
         let channel = &mut self.channels[index];
         match address {
             _ if address == test_register => self.hold_lfos([value & 2 != 0; 2]),
             0x00..0x08 => channel.ramp_period = value,
-            0x08 => self.engine.set_keys(usize::from(value & 7), value >> 3),
+            0x08 => {
+                // A key waits for its channel's turn.
+                let delay =
+                    if is_opz { 0 } else { (cycle + KEY_CYCLES - u32::from(value & 7)) / CYCLES_PER_TICK };
+                self.engine.set_keys(usize::from(value & 7), value >> 3, [delay; OPERATORS]);
+            }
             0x0f if !is_opz => {
                 self.noise.control = value;
                 self.connect(NOISE_CHANNEL);

@@ -108,7 +108,7 @@ impl Opn {
         Self {
             model,
             volume,
-            engine: Engine::new(datapath, true),
+            engine: Engine::new(datapath, 1),
             bus: Bus::new(CYCLES_PER_TICK, CYCLES_PER_WRITE),
             lfo: Lfo::NEW,
             channels: [Channel { frequency: 0, outputs: 0xc0 }; CHANNELS],
@@ -128,12 +128,12 @@ impl Opn {
 
     /// Queues a write, which the chip takes when it is no longer busy with those before.
     pub fn write(&mut self, address: u16, value: u8) {
-        self.bus.push(address & 0x1ff, value.into()).into_iter().for_each(|write| self.apply(write));
+        self.bus.push(address & 0x1ff, value.into()).into_iter().for_each(|write| self.apply(write, 0));
     }
 
     /// Holds back the writes that follow, for 24ths of a tick.
     pub fn pause(&mut self, cycles: u16) {
-        self.bus.pause(cycles).into_iter().for_each(|write| self.apply(write));
+        self.bus.pause(cycles).into_iter().for_each(|write| self.apply(write, 0));
     }
 
     /// Silences operators of channel 3, with a bit for each in register order.
@@ -207,8 +207,8 @@ impl Opn {
                 }
                 self.run(set, &mut frames[computed..tick]);
                 (computed, self.dac_has_turn) = (tick, true);
-                self.bus.take();
-                self.apply(write);
+                let cycle = self.bus.take();
+                self.apply(write, cycle);
             } else if dac_waits && self.bus.is_free() {
                 self.dac_level = i32::from(self.waiting_level) * self.dac_step();
                 (self.waiting_level, self.dac_has_turn) = (NO_LEVEL, false);
@@ -293,7 +293,8 @@ impl Opn {
         ticks
     }
 
-    fn apply(&mut self, Write { address, value }: Write) {
+    /// `cycle` is when in the tick the write begins.
+    fn apply(&mut self, Write { address, value }: Write, cycle: u32) {
         let value = value as u8;
         match address {
             0x22 => {
@@ -311,7 +312,10 @@ impl Opn {
                 self.update_extended_levels();
             }
             0x28 if value & 3 != 3 => {
-                self.engine.set_keys(usize::from((value & 3) + 3 * (value >> 2 & 1)), value >> 4)
+                // A key waits for its channel's turn, and comes just too late for operator 1's.
+                let channel = (value & 3) + 3 * (value >> 2 & 1);
+                let delay = (cycle + 2 + CYCLES_PER_TICK - 1 - u32::from(channel)) / CYCLES_PER_TICK;
+                self.engine.set_keys(channel.into(), value >> 4, [delay + 1, delay, delay, delay]);
             }
             0x2a => self.dac_level = (i32::from(value) - 0x80) * self.dac_step(),
             0x2b => self.dac_is_on = value & 0x80 != 0 && self.model != Model::Ym2608,
