@@ -2,23 +2,21 @@
 //!
 //! With flat envelopes the two agree on every sample, once these differences are allowed for:
 //!
-//! - The chip computes operators in the order 1, 3, 2, 4 in a pipeline, so that 3 hears 1 and 2, and
+//! - OPN computes operators in the order 1, 3, 2, 4 in a pipeline, so that 3 hears 1 and 2, and
 //!   4 hears 2, a sample late. ymfm has no delay, so there those operators are keyed a sample late.
 //!   That cannot be done for algorithm 5, where 1 is heard both late and in time.
-//! - On OPN a key reaches operator 1 just after its turn, and so a sample after the others.
+//! - On OPN a key waits for its channel's turn, and reaches operator 1 a sample after the others.
 //! - A key takes a sample to reach the phase, which then starts from 0 and not from its first step.
 //!   Strong feedback is chaotic and never forgets that sample, so feedback is at most 4.
-//! - On OPM the coarse detune is added before the key code chooses the fine detune, so an operator
-//!   has only one of the two here.
 //! - The YM2612 clips at 255 and -256, and after each carrier in pipeline order. Carriers are kept
 //!   quiet enough not to clip.
 //! - OPM's floating-point DAC is another chip (YM3012), and is applied here to our mix.
 //!
 //! With moving envelopes, LFO and SSG-EG, their loudness is compared over time. They differ by:
 //!
-//! - The chip takes a write in 34 or 40 cycles and changes an envelope's stage on any sample, while
+//! - The chip is busy after each write and changes an envelope's stage on any sample, while
 //!   ymfm takes writes at once and changes stage on every third.
-//! - A decay ends when it equals the sustain level, not when it is beyond it.
+//! - On OPN a decay ends when it equals the sustain level, not when it is beyond it.
 //! - A step of OPN's LFO is one sample shorter than in ymfm.
 
 use ingot_chips::fm::opm::{self, Opm};
@@ -158,13 +156,13 @@ fn assert_steady_notes_are_equal(kind: ChipType) {
     for trial in 0..150 {
         let mut pair = Pair::new(kind);
         let (channel, algorithm) = (pair.random_channel(&mut random), random.below(8));
-        if algorithm == 5 && !is_opz {
+        if algorithm == 5 && pair.is_opn() {
             continue;
         }
         let connection = pair.tune(channel, algorithm, &mut random);
         for (operator, carrier_from) in (0..).zip(CARRIER_FROM) {
             let coarse = if pair.is_opn() { 0 } else { random.below(8).saturating_sub(4) };
-            let detune = if coarse == 0 { random.below(8) } else { 0 };
+            let detune = random.below(8);
             let level = random.below(40) + if algorithm >= carrier_from { 17 } else { 0 };
             for (group, value) in (0..).zip([detune << 4 | random.below(16), level, 31, 0, coarse << 6, 15]) {
                 pair.write_operator(channel, operator, group, value);
@@ -175,7 +173,8 @@ fn assert_steady_notes_are_equal(kind: ChipType) {
         }
         pair.render_core(SETTLING);
         pair.write_core(pair.keys(channel, 15));
-        let (mut ours, mut theirs) = (pair.render_core(1002).split_off(2), Vec::new());
+        let waiting = usize::from(pair.is_opn() && channel < 2);
+        let (mut ours, mut theirs) = (pair.render_core(1002 + waiting).split_off(2 + waiting), Vec::new());
         if is_opz {
             // ymfm strikes an OPZ channel through its connection register.
             pair.write_peer(pair.keys(channel, 0));
@@ -184,7 +183,8 @@ fn assert_steady_notes_are_equal(kind: ChipType) {
             theirs = pair.render_peer(1000);
         } else {
             let late = LATE_KEYS[usize::from(algorithm)];
-            let delay = |number: u8| (late >> number & 1) + u8::from(number == 0 && pair.is_opn());
+            let delay =
+                |number: u8| if pair.is_opn() { (late >> number & 1) + u8::from(number == 0) } else { 0 };
             let keys = [0, 1, 2]
                 .map(|sample| (0..4).map(|number| u8::from(delay(number) <= sample) << number).sum());
             for (keys, ticks) in keys.into_iter().zip([1, 1, 998]) {

@@ -52,8 +52,9 @@ pub struct Clock {
 
 impl Clock {
     #[inline(always)]
-    pub fn new(counter: u16) -> Self {
-        Self { due_bit: counter.trailing_zeros() as i32 & 15, size_bit: 16 + 4 * i32::from(counter & 3) }
+    pub fn new(counter: u16, counts_down: bool) -> Self {
+        let quarter = if counts_down { !counter } else { counter } & 3;
+        Self { due_bit: counter.trailing_zeros() as i32 & 15, size_bit: 16 + 4 * i32::from(quarter) }
     }
 
     fn step(self, pattern: i32) -> i32 {
@@ -103,7 +104,7 @@ pub struct Envelope {
     pub rates: Rates,
     pub sustain_level: u8,
     pub ssg: u8,
-    /// Whether a decay ends anywhere below the sustain level. Most chips only test for equality.
+    /// Whether a decay ends anywhere below the sustain level. OPN only tests for equality.
     pub catches_sustain: bool,
     /// CSM holds the key for one tick, and loads this total level into the envelope.
     pub timer_key: Option<i32>,

@@ -4,7 +4,7 @@ use super::envelope::{Clock, LOWEST_LEVEL};
 use super::{Bank, Engine, FIRST, FOURTH, OPERATORS, SECOND, THIRD, TICKS_PER_ENVELOPE_CLOCK};
 use crate::fm::lanes::{self, Kernel, LANES, Lanes, Row};
 use crate::fm::operator::{magnitude, power, quarter, signed};
-use crate::fm::tables::{AttenuatedWave, LOG_SINE, Table};
+use crate::fm::tables::{ATTENUATED_SINE, AttenuatedWave, LOG_SINE, Table};
 use crate::vector::InstructionSet;
 
 /// How operators make a channel's level.
@@ -14,8 +14,16 @@ pub enum Datapath {
     NineBit(&'static AttenuatedWave),
     /// The carriers' 14 bits are summed.
     Full(&'static AttenuatedWave),
-    /// OPZ has eight waveforms.
+    /// As `Full`, but each operator hears the others at once, and not through the chip's pipeline.
+    Direct,
+    /// As `Direct`, with OPZ's eight waveforms.
     Waveforms,
+}
+
+impl Datapath {
+    pub(super) fn is_direct(self) -> bool {
+        matches!(self, Self::Direct | Self::Waveforms)
+    }
 }
 
 const NEGATIVE: u16 = 0x8000;
@@ -67,6 +75,18 @@ impl<const NINE_BIT: bool> Shape for Sine<NINE_BIT> {
 }
 
 #[derive(Clone, Copy)]
+struct Direct;
+
+impl Shape for Direct {
+    const PIPELINED: bool = false;
+
+    #[inline(always)]
+    fn level<L: Lanes>(self, bank: &Bank, phase: L) -> L {
+        Sine::<false>(&ATTENUATED_SINE).level(bank, phase)
+    }
+}
+
+#[derive(Clone, Copy)]
 struct Waveforms;
 
 impl Shape for Waveforms {
@@ -89,6 +109,7 @@ impl Engine {
         match self.datapath {
             Datapath::NineBit(wave) => lanes::run(instruction_set, Run(self, Sine::<true>(wave), frames)),
             Datapath::Full(wave) => lanes::run(instruction_set, Run(self, Sine::<false>(wave), frames)),
+            Datapath::Direct => lanes::run(instruction_set, Run(self, Direct, frames)),
             Datapath::Waveforms => lanes::run(instruction_set, Run(self, Waveforms, frames)),
         }
     }

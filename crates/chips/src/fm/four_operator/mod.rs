@@ -147,10 +147,9 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// On tick `first_clock` (below 3) the envelope counter is 0.
-    pub fn new(datapath: Datapath, first_clock: usize) -> Self {
+    pub fn new(datapath: Datapath) -> Self {
         let mut envelope = Envelope::default();
-        envelope.catches_sustain = matches!(datapath, Datapath::Waveforms);
+        envelope.catches_sustain = datapath.is_direct();
         let (level, limit) = (Row([LOWEST_LEVEL; LANES]), Row([i32::MAX; LANES]));
         let mut engine = Self {
             datapath,
@@ -173,7 +172,7 @@ impl Engine {
             heard: 0,
             due: [0; OPERATORS],
             attenuation_is_stale: true,
-            ticks_until_clock: first_clock % TICKS_PER_ENVELOPE_CLOCK + 1,
+            ticks_until_clock: if datapath.is_direct() { 1 } else { 2 },
             envelope_counter: COUNTER_PERIOD - 2,
         };
         (0..LANES).for_each(|channel| engine.connect(channel, 0));
@@ -287,6 +286,11 @@ impl Engine {
         (sum.min(LOWEST_LEVEL), if self.eventful == 0 { self.ticks_until_clock } else { 1 })
     }
 
+    /// Whether all four envelopes of a channel have ended.
+    pub fn has_ended(&self, channel: usize) -> bool {
+        (0..OPERATORS).all(|operator| self.quiet & member(operator, channel) != 0)
+    }
+
     /// Whether nothing will be heard until a register is written.
     pub fn is_silent(&self) -> bool {
         self.sounding == 0 && self.eventful == 0
@@ -312,7 +316,7 @@ impl Engine {
     fn count_clocks(&mut self, clocks: usize) -> Clock {
         self.envelope_counter =
             ((usize::from(self.envelope_counter) + clocks) % usize::from(COUNTER_PERIOD)) as u16;
-        Clock::new(self.envelope_counter + 1)
+        Clock::new(self.envelope_counter + 1, self.datapath.is_direct())
     }
 
     #[inline]
@@ -382,7 +386,7 @@ mod tests {
     #[test]
     fn stepping_between_events_equals_running_every_envelope_on_every_tick() {
         let (mut random, mut frames) = (Random(1), [[Row::ZERO]; 2]);
-        let mut engines = [(); 2].map(|()| Engine::new(Datapath::Full(&ATTENUATED_SINE), 1));
+        let mut engines = [(); 2].map(|()| Engine::new(Datapath::Full(&ATTENUATED_SINE)));
         for tick in 0..30_000 {
             let (operator, channel, group, value) =
                 (random.below(4), random.below(8), random.below(60), random.byte());

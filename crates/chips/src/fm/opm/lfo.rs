@@ -12,7 +12,6 @@ pub struct Lfo {
     /// Saw, square, triangle or noise.
     pub waveform: u8,
     pub is_held: bool,
-    pub is_opz: bool,
     tremolo_depth: i32,
     vibrato_depth: i32,
     phase: u32,
@@ -27,40 +26,31 @@ impl Lfo {
             (value & 0x7f).into();
     }
 
-    /// OPM's oscillator moves only on every eighth tick.
-    fn clock_bits(&self) -> u32 {
-        if self.is_opz { 0 } else { 3 }
-    }
-
-    /// For each clock. OPZ stops at a rate of 0, where OPM only runs at its slowest.
     fn speed(&self) -> u32 {
-        let stopped = self.is_held || self.is_opz && self.rate == 0;
-        if stopped { 0 } else { u32::from(16 | self.rate & 15) << (self.rate >> 4) << self.clock_bits() }
+        if self.is_held || self.rate == 0 { 0 } else { u32::from(16 | self.rate & 15) << (self.rate >> 4) }
     }
 
     pub fn restart(&mut self) {
         (self.phase, self.step, self.noise) = (0, 0, 0);
     }
 
-    /// At least 1. `now` counts the chip's ticks.
-    pub fn ticks_until_step(&self, now: u64) -> usize {
+    /// At least 1.
+    pub fn ticks_until_step(&self) -> usize {
         if self.speed() == 0 {
-            return usize::MAX;
+            usize::MAX
+        } else {
+            ((1 << STEP_BITS) - self.phase).div_ceil(self.speed()) as usize
         }
-        let clocks = ((1 << STEP_BITS) - self.phase).div_ceil(self.speed());
-        ((clocks as usize) << self.clock_bits()) - (now as usize & ((1 << self.clock_bits()) - 1))
     }
 
     /// Runs the ticks that end at `now`, and returns whether the wave moved.
     pub fn advance(&mut self, ticks: usize, now: u64) -> bool {
-        let (clock, speed) = (now >> self.clock_bits(), self.speed());
-        let phase =
-            u64::from(self.phase) + u64::from(speed) * (clock - ((now - ticks as u64) >> self.clock_bits()));
+        let phase = u64::from(self.phase) + u64::from(self.speed()) * ticks as u64;
         let steps = phase >> STEP_BITS;
         (self.phase, self.step) = ((phase % (1 << STEP_BITS)) as u32, self.step.wrapping_add(steps as u8));
         if steps != 0 {
-            let stepped_at = clock - u64::from(self.phase.checked_div(speed).unwrap_or(0));
-            self.noise = noise::byte_at(stepped_at.saturating_sub(1) << self.clock_bits());
+            let stepped_at = now - u64::from(self.phase.checked_div(self.speed()).unwrap_or(0));
+            self.noise = noise::byte_at(2 * stepped_at.saturating_sub(1));
         }
         steps != 0
     }
@@ -76,7 +66,7 @@ impl Lfo {
                 let level = if step < 128 { !step << 1 } else { step << 1 };
                 (level, (if step & 64 == 0 { !level } else { level }) as i8)
             }
-            _ => (if self.is_opz { self.noise } else { !self.noise }, self.noise as i8),
+            _ => (self.noise, self.noise as i8),
         }
     }
 
@@ -85,12 +75,12 @@ impl Lfo {
         let (level, pitch) = self.wave();
         let tremolo =
             ((i32::from(level) * self.tremolo_depth) >> 7) * [0, 1, 2, 4][usize::from(sensitivities & 3)];
-        let scale = |pitch: i32| match sensitivities >> 4 & 7 {
+        let pitch = (i32::from(pitch) * self.vibrato_depth) >> 7;
+        let vibrato = match sensitivities >> 4 & 7 {
             0 => 0,
-            sensitivity @ 1..6 => (pitch * self.vibrato_depth) >> 7 >> (6 - sensitivity),
-            sensitivity => (pitch * self.vibrato_depth) >> 7 << (sensitivity - 5),
+            sensitivity @ 1..6 => pitch >> (6 - sensitivity),
+            sensitivity => pitch << (sensitivity - 5),
         };
-        // OPM has a sign and a magnitude here, and so rounds towards 0.
-        (tremolo, if pitch < 0 && !self.is_opz { -scale((!pitch).into()) } else { scale(pitch.into()) })
+        (tremolo, vibrato)
     }
 }

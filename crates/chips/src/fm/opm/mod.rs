@@ -12,6 +12,10 @@
 //! OPZ has second meanings: with bit 7, 38 is for the second LFO and 40 is waveform and fine
 //! multiplier; with bit 5, c0 is level shift and reverb rate. Bit 5 of 80 fixes the frequency.
 //! A tick is one sample: 64 clocks.
+//!
+//! Furnace plays these chips with ymfm, and songs are made to sound right there. So where ymfm and
+//! the chip differ, this follows ymfm: operators have no pipeline between them, a decay always
+//! finds its sustain level, and an LFO rate of 0 stops it.
 
 mod lfo;
 mod noise;
@@ -25,17 +29,11 @@ use noise::Noise;
 use super::bus::{Bus, Write};
 use super::four_operator::{Datapath, Engine, FOURTH, LEVEL_GROUP, MULTIPLIER_GROUP, OPERATORS};
 use super::lanes::{BLOCK, Block, Row};
-use super::tables::ATTENUATED_SINE;
 use crate::output::Samples;
 use crate::vector::InstructionSet;
 
 pub const CHANNELS: usize = 8;
 const NOISE_CHANNEL: usize = 7;
-/// The attenuation from which the noise is 0.
-const SILENT_NOISE: i32 = 1020;
-const CYCLES_PER_TICK: u32 = 32;
-/// The longest way from the start of a write to the envelopes of channel 1.
-const KEY_CYCLES: u32 = 45;
 const ATTACK_GROUP: usize = 2;
 const COARSE_DETUNE_GROUP: usize = 4;
 
@@ -77,16 +75,11 @@ pub struct Opm {
 impl Opm {
     pub fn new(model: Model) -> Self {
         let is_opz = model == Model::Ym2414;
-        let mut lfo = Lfo::default();
-        lfo.is_opz = is_opz;
         Self {
             model,
-            engine: Engine::new(
-                if is_opz { Datapath::Waveforms } else { Datapath::Full(&ATTENUATED_SINE) },
-                2,
-            ),
-            bus: Bus::new(CYCLES_PER_TICK, if is_opz { 32 } else { 40 }),
-            lfos: [lfo.clone(), lfo],
+            engine: Engine::new(if is_opz { Datapath::Waveforms } else { Datapath::Direct }),
+            bus: Bus::new(1, 1),
+            lfos: Default::default(),
             noise: Noise::NEW,
             channels: [Channel { key_fraction: is_opz.into(), ..Channel::default() }; CHANNELS],
             ramping: 0,
@@ -94,14 +87,14 @@ impl Opm {
         }
     }
 
-    /// Queues a write, which the chip takes when it is no longer busy with those before.
+    /// Queues a write, of which the chip takes one a tick.
     pub fn write(&mut self, address: u8, value: u8) {
-        self.bus.push(address.into(), value.into()).into_iter().for_each(|write| self.apply(write, 0));
+        self.bus.push(address.into(), value.into()).into_iter().for_each(|write| self.apply(write));
     }
 
-    /// Holds back the writes that follow, for 32nds of a tick.
-    pub fn pause(&mut self, cycles: u16) {
-        self.bus.pause(cycles).into_iter().for_each(|write| self.apply(write, 0));
+    /// Holds back the writes that follow, for some ticks.
+    pub fn pause(&mut self, ticks: u16) {
+        self.bus.pause(ticks).into_iter().for_each(|write| self.apply(write));
     }
 
     pub fn render(&mut self, output: &mut Samples) {
@@ -136,7 +129,7 @@ impl Opm {
     }
 
     fn noise_sounds(&self) -> bool {
-        self.noise.is_on() && self.engine.attenuation(FOURTH, NOISE_CHANNEL).0 < SILENT_NOISE
+        self.noise.is_on() && !self.engine.has_ended(NOISE_CHANNEL)
     }
 
     /// Passes over all of `output` if nothing can be heard in it.
@@ -163,8 +156,8 @@ impl Opm {
                 }
                 self.run(set, &mut frames[computed..tick]);
                 computed = tick;
-                let cycle = self.bus.take();
-                self.apply(write, cycle);
+                self.bus.take();
+                self.apply(write);
             }
             self.bus.tick();
         }
@@ -186,11 +179,14 @@ impl Opm {
         while !frames.is_empty() {
             let mut ticks = frames.len().min(self.ticks_until_event());
             let noise = self.noise.is_on().then(|| self.engine.attenuation(FOURTH, NOISE_CHANNEL));
+            let noise_sounds = self.noise_sounds();
             ticks = noise.map_or(ticks, |(_, lasting)| ticks.min(lasting));
             let (now, later) = frames.split_at_mut(ticks);
             self.engine.run(set, now);
-            if let Some((attenuation, _)) = noise.filter(|&(attenuation, _)| attenuation < SILENT_NOISE) {
-                now.iter_mut().for_each(|frame| frame[NOISE_CHANNEL] += self.noise.next_level(attenuation));
+            if let Some((attenuation, _)) = noise.filter(|_| noise_sounds) {
+                for (frame, tick) in now.iter_mut().zip(self.elapsed_ticks..) {
+                    frame[NOISE_CHANNEL] += self.noise.level(attenuation, tick);
+                }
             }
             frames = later;
             self.pass(ticks);
@@ -202,7 +198,7 @@ impl Opm {
         let mut ticks = usize::MAX;
         for (index, lfo) in self.lfos.iter().enumerate() {
             if self.channels.iter().any(|channel| channel.sensitivities[index] != 0) {
-                ticks = ticks.min(lfo.ticks_until_step(self.elapsed_ticks));
+                ticks = ticks.min(lfo.ticks_until_step());
             }
         }
         for channel in members(self.ramping) {
@@ -233,22 +229,16 @@ impl Opm {
         }
     }
 
-    /// `cycle` is when in the tick the write begins.
-    fn apply(&mut self, Write { address, value }: Write, cycle: u32) {
+    fn apply(&mut self, Write { address, value }: Write) {
         let (value, index, is_opz) = (value as u8, usize::from(address & 7), self.model == Model::Ym2414);
         let test_register = if self.model == Model::Ym2151 { 0x01 } else { 0x09 };
         let channel = &mut self.channels[index];
         match address {
             _ if address == test_register => self.hold_lfos([value & 2 != 0; 2]),
             0x00..0x08 => channel.ramp_period = value,
-            0x08 => {
-                // A key waits for its channel's turn.
-                let delay =
-                    if is_opz { 0 } else { (cycle + KEY_CYCLES - u32::from(value & 7)) / CYCLES_PER_TICK };
-                self.engine.set_keys(usize::from(value & 7), value >> 3, [delay; OPERATORS]);
-            }
+            0x08 => self.engine.set_keys(usize::from(value & 7), value >> 3, [0; OPERATORS]),
             0x0f if !is_opz => {
-                self.noise.control = value;
+                self.noise.write(value, self.elapsed_ticks);
                 self.connect(NOISE_CHANNEL);
             }
             0x16 if is_opz => self.lfos[1].rate = value,
@@ -352,17 +342,11 @@ impl Opm {
     fn retune(&mut self, index: usize) {
         let channel = &self.channels[index];
         let note = pitch::position(channel.key_code, channel.key_fraction);
-        let decode = |coarse_detune: u8| {
-            let position = note + pitch::COARSE_DETUNE[usize::from(coarse_detune & 3)] + channel.vibrato;
-            let is_opz = self.model == Model::Ym2414;
-            (
-                pitch::frequency(position),
-                if is_opz { channel.key_code >> 2 & 31 } else { pitch::key_code(position) },
-            )
-        };
-        let plain = decode(0);
+        let (position, key_code) = (note + channel.vibrato, channel.key_code >> 2 & 31);
+        let plain = pitch::frequency(position);
         for (operator, coarse_detune) in channel.coarse_detunes.into_iter().enumerate() {
-            let (frequency, key_code) = if coarse_detune == 0 { plain } else { decode(coarse_detune) };
+            let offset = pitch::COARSE_DETUNE[usize::from(coarse_detune & 3)];
+            let frequency = if offset == 0 { plain } else { pitch::frequency(position + offset) };
             self.engine.set_frequency(operator, index, frequency, key_code);
             self.engine.set_key_code(operator, index, key_code);
         }

@@ -14,9 +14,9 @@ static SEQUENCE: [u8; PERIOD as usize / 8 + 2] = {
     bytes
 };
 
-/// The eight bits that have last left the register after some ticks, at two bits a tick.
-pub fn byte_at(tick: u64) -> u8 {
-    let place = ((2 * (tick % PERIOD) + PERIOD - 25) % PERIOD) as usize;
+/// The eight bits that have last left the register after some shifts, of which a tick has two.
+pub fn byte_at(shifts: u64) -> u8 {
+    let place = ((shifts + PERIOD - 25) % PERIOD) as usize;
     (u16::from_be_bytes([SEQUENCE[place / 8], SEQUENCE[place / 8 + 1]]) << (place % 8) >> 8) as u8
 }
 
@@ -24,28 +24,42 @@ pub fn byte_at(tick: u64) -> u8 {
 #[derive(Clone)]
 pub struct Noise {
     /// Register 0f.
-    pub control: u8,
-    half_ticks: u8,
-    steps: u64,
+    control: u8,
+    /// The shift at which a bit was last taken from the generator, and that bit.
+    taken_at: u64,
+    is_low: bool,
 }
 
 impl Noise {
-    pub const NEW: Self = Self { control: 0, half_ticks: 0, steps: 0 };
+    pub const NEW: Self = Self { control: 0, taken_at: 0, is_low: false };
 
     pub fn is_on(&self) -> bool {
         self.control & 0x80 != 0
     }
 
-    /// The envelope scales noise linearly, not in decibels.
-    pub fn next_level(&mut self, attenuation: i32) -> i32 {
-        self.half_ticks += 2;
-        let period = 32 - (self.control & 31);
-        if self.half_ticks >= period {
-            self.half_ticks %= period;
-            // The register moves on by 16 bits.
-            self.steps += 8;
+    /// In shifts.
+    fn period(&self) -> u64 {
+        (32 - (self.control & 31)).into()
+    }
+
+    pub fn write(&mut self, control: u8, tick: u64) {
+        self.catch_up(2 * tick);
+        self.control = control;
+        // A divider that is past its new period runs out at once.
+        self.taken_at = self.taken_at.max((2 * tick + 1).saturating_sub(self.period()));
+    }
+
+    fn catch_up(&mut self, shifts: u64) {
+        let (waited, period) = (shifts - self.taken_at.min(shifts), self.period());
+        if waited >= period {
+            self.taken_at = shifts - waited % period;
+            self.is_low = byte_at(self.taken_at) & 1 != 0;
         }
-        let level = (1023 - attenuation) >> 2 << 3;
-        if byte_at(self.steps) & 1 == 0 { level } else { -level }
+    }
+
+    /// The envelope scales noise linearly, not in decibels.
+    pub fn level(&mut self, attenuation: i32, tick: u64) -> i32 {
+        self.catch_up(2 * tick + 2);
+        (1023 - attenuation) * if self.is_low { -2 } else { 2 }
     }
 }

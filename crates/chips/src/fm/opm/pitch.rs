@@ -53,8 +53,3 @@ pub fn frequency(position: i32) -> u32 {
     let position = position.clamp(0, 8 * OCTAVE - 1);
     u32::from(OCTAVE_TABLE[(position % OCTAVE) as usize]) << (position / OCTAVE) >> 2
 }
-
-/// The octave and its quarter, for detune and rate scaling.
-pub fn key_code(position: i32) -> u8 {
-    (position / (OCTAVE / 4)).clamp(0, 31) as u8
-}

@@ -45,7 +45,7 @@ fn a_square_lfo_that_is_held_stays_at_its_top() {
 
 #[test]
 fn noise_follows_the_envelope_linearly() {
-    for (level, expected) in [(0, 2040), (64, 1016)] {
+    for (level, expected) in [(0, 2046), (64, 1022)] {
         let levels = play(&mut sine(Model::Ym2151, &[(0x0f, 0x9f), (0x7f, level)]), &[KEY_ON], 200);
         assert!(
             levels[1..].iter().all(|level| level.abs() == expected)

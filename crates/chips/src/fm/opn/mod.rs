@@ -108,7 +108,7 @@ impl Opn {
         Self {
             model,
             volume,
-            engine: Engine::new(datapath, 1),
+            engine: Engine::new(datapath),
             bus: Bus::new(CYCLES_PER_TICK, CYCLES_PER_WRITE),
             lfo: Lfo::NEW,
             channels: [Channel { frequency: 0, outputs: 0xc0 }; CHANNELS],

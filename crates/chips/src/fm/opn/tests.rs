@@ -30,15 +30,15 @@ fn cycles(levels: &[i32]) -> usize {
 #[test]
 fn number_1024_in_block_5_is_a_cycle_of_64_ticks() {
     let levels = play(&mut sine(Model::Ym2608, 0, &[]), &[KEY_ON], 200).left(0);
-    assert_eq!((levels[1], levels[17], levels[49]), (25, 8168, -8168));
-    assert_eq!(levels[1..100], levels[65..164]);
+    assert_eq!((levels[2], levels[18], levels[50]), (25, 8168, -8168));
+    assert_eq!(levels[2..100], levels[66..164]);
 }
 
 #[test]
 fn the_ym2612_has_a_gap_below_zero_and_leaks_it_to_a_side_that_is_off() {
     let recording = play(&mut sine(Model::Ym2612, 0, &[(0xb4, 0x80)]), &[KEY_ON], 64);
-    assert_eq!([recording.channel(0)[17], recording.channel(0)[49]], [[255, 0], [-263, -8]]);
-    assert_eq!(play(&mut sine(Model::Ym3438, 0, &[(0xb4, 0x80)]), &[KEY_ON], 64).channel(0)[49], [-256, 0]);
+    assert_eq!([recording.channel(0)[18], recording.channel(0)[50]], [[255, 0], [-263, -8]]);
+    assert_eq!(play(&mut sine(Model::Ym3438, 0, &[(0xb4, 0x80)]), &[KEY_ON], 64).channel(0)[50], [-256, 0]);
 }
 
 #[test]

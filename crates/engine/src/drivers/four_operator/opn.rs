@@ -47,6 +47,7 @@ pub struct Design {
 pub struct OpnPort {
     pub core: Opn,
     hard_reset_cycles: u16,
+    is_ym2203: bool,
 }
 
 impl OpnPort {
@@ -74,7 +75,9 @@ impl Port for OpnPort {
     }
 
     fn wait_for_hard_reset(&mut self, writes: u16) {
-        self.core.pause(writes * self.hard_reset_cycles);
+        // Furnace counts the YM2203's wait in thirds, and in eight bits.
+        let thirds = if self.is_ym2203 { 3 } else { 1 };
+        self.core.pause(writes * thirds % 256 * self.hard_reset_cycles);
     }
 }
 
@@ -93,7 +96,11 @@ pub struct OpnFm {
 impl OpnFm {
     pub fn new(core: Opn, design: Design, setup: &Setup) -> Self {
         let mut fm = Self {
-            port: OpnPort { core, hard_reset_cycles: design.hard_reset_cycles },
+            port: OpnPort {
+                core,
+                hard_reset_cycles: design.hard_reset_cycles,
+                is_ym2203: design.dialect == Dialect::MonoOpn,
+            },
             patches: Patches::new(design.dialect),
             rate: design.rate,
             indices: [None; opn::CHANNELS],

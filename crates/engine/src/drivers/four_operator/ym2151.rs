@@ -74,7 +74,11 @@ fn build(setup: &Setup, model: Model) -> Box<dyn Chip> {
         first_depths: [DEEPEST; 2],
         operator_pitches: [[0; 4]; CHANNELS],
     };
-    if !is_opz {
+    if is_opz {
+        // These leave the mode in which OPZ acts as an OPP.
+        driver.port.write(0x15, 1);
+        driver.port.write(0x0a, 4);
+    } else {
         driver.port.write(HOLD_REGISTER, LFO_HELD);
     }
     for (lfo, register) in RATE_REGISTERS.into_iter().enumerate().take(driver.lfos()) {
@@ -128,7 +132,7 @@ impl Port for OpmPort {
     }
 
     fn wait_for_hard_reset(&mut self, writes: u16) {
-        self.core.pause(writes * 64);
+        self.core.pause(if self.is_opz { 2 * writes } else { writes });
     }
 }
 
@@ -158,7 +162,11 @@ impl Ym2151 {
 
     fn set_lfo_waveform(&mut self, lfo: usize, waveform: u8) {
         self.lfo_waveforms[lfo] = waveform & 3;
-        self.patches.shadow.set(WAVEFORM_REGISTER, self.lfo_waveforms[1] << 2 | self.lfo_waveforms[0]);
+        if self.port.is_opz {
+            self.port.write(WAVEFORM_REGISTER, self.lfo_waveforms[1] << 2 | self.lfo_waveforms[0]);
+        } else {
+            self.patches.shadow.set(WAVEFORM_REGISTER, self.lfo_waveforms[0]);
+        }
     }
 
     /// 0 is off.

@@ -129,7 +129,7 @@ fn build(setup: &mut Setup, kind: Kind, mode: Mode) -> Box<dyn Chip> {
         timer: (mode == Mode::Csm).then_some(fm_channels),
         is_ym2612: false,
         hard_reset_cycles: match kind {
-            Kind::Ym2203 => 72,
+            Kind::Ym2203 => 24,
             Kind::Ym2608 => 32 * speed,
             Kind::Ym2610 | Kind::Ym2610B => 48,
         },
