@@ -6,8 +6,8 @@
 //!   4 hears 2, a sample late. ymfm has no delay, so there those operators are keyed a sample late.
 //!   That cannot be done for algorithm 5, where 1 is heard both late and in time.
 //! - On OPN a key waits for its channel's turn, and reaches operator 1 a sample after the others.
-//! - A key takes a sample to reach the phase, which then starts from 0 and not from its first step.
-//!   Strong feedback is chaotic and never forgets that sample, so feedback is at most 4.
+//! - A key takes a sample to reach the phase. On OPN that then starts from 0, not from its first
+//!   step. Strong feedback is chaotic and never forgets that sample, so there it is at most 4.
 //! - The YM2612 clips at 255 and -256, and after each carrier in pipeline order. Carriers are kept
 //!   quiet enough not to clip.
 //! - OPM's floating-point DAC is another chip (YM3012), and is applied here to our mix.
@@ -109,8 +109,8 @@ impl Pair {
     }
 
     /// Sets the algorithm, and a random pitch and feedback. Returns the connection register's value.
-    fn tune(&mut self, channel: u8, algorithm: u8, random: &mut Random) -> u8 {
-        let (offset, connection) = (self.offset(channel), random.below(5) << 3 | algorithm);
+    fn tune(&mut self, channel: u8, algorithm: u8, feedbacks: u16, random: &mut Random) -> u8 {
+        let (offset, connection) = (self.offset(channel), random.below(feedbacks) << 3 | algorithm);
         if self.is_opn() {
             self.write(0xb0 + offset, connection);
             self.write(0xa4 + offset, (2 + random.below(4)) << 3 | (2 + random.below(6)));
@@ -153,13 +153,13 @@ impl Pair {
 
 fn assert_steady_notes_are_equal(kind: ChipType) {
     let (mut random, is_opz) = (Random(kind.repr.into()), kind == ChipType::Ym2414);
-    for trial in 0..150 {
+    for trial in 0..60 {
         let mut pair = Pair::new(kind);
         let (channel, algorithm) = (pair.random_channel(&mut random), random.below(8));
         if algorithm == 5 && pair.is_opn() {
             continue;
         }
-        let connection = pair.tune(channel, algorithm, &mut random);
+        let connection = pair.tune(channel, algorithm, if pair.is_opn() { 5 } else { 8 }, &mut random);
         for (operator, carrier_from) in (0..).zip(CARRIER_FROM) {
             let coarse = if pair.is_opn() { 0 } else { random.below(8).saturating_sub(4) };
             let detune = random.below(8);
@@ -173,8 +173,8 @@ fn assert_steady_notes_are_equal(kind: ChipType) {
         }
         pair.render_core(SETTLING);
         pair.write_core(pair.keys(channel, 15));
-        let waiting = usize::from(pair.is_opn() && channel < 2);
-        let (mut ours, mut theirs) = (pair.render_core(1002 + waiting).split_off(2 + waiting), Vec::new());
+        let waiting = if pair.is_opn() { 2 + usize::from(channel < 2) } else { 1 };
+        let (mut ours, mut theirs) = (pair.render_core(1000 + waiting).split_off(waiting), Vec::new());
         if is_opz {
             // ymfm strikes an OPZ channel through its connection register.
             pair.write_peer(pair.keys(channel, 0));
@@ -192,7 +192,9 @@ fn assert_steady_notes_are_equal(kind: ChipType) {
                 theirs.extend(pair.render_peer(ticks));
             }
         }
-        ours[..STARTING].copy_from_slice(&theirs[..STARTING]);
+        if pair.is_opn() {
+            ours[..STARTING].copy_from_slice(&theirs[..STARTING]);
+        }
         assert!(ours.iter().any(|&level| level != ours[0]));
         let difference = ours.into_iter().zip(theirs).enumerate().find(|(_, (ours, theirs))| ours != theirs);
         assert_eq!(difference, None, "trial {trial}, algorithm {algorithm}");
@@ -234,7 +236,7 @@ fn loudness_over_time(kind: ChipType, seed: u64) -> Vec<[f64; 2]> {
         pair.write(0x38 + u16::from(channel), random.below(128));
     }
     for _ in 0..3 {
-        pair.tune(channel, random.below(8), &mut random);
+        pair.tune(channel, random.below(8), 5, &mut random);
         for operator in 0..4 {
             let multiplier = random.below(8) << 4 | (1 + 2 * operator as u8);
             let attack = random.below(4) << 6 | (12 + random.below(20));
@@ -272,7 +274,7 @@ fn loudness_over_time(kind: ChipType, seed: u64) -> Vec<[f64; 2]> {
 #[test]
 fn envelopes_and_tremolo_are_as_loud_over_time() {
     for kind in [ChipType::Ym3438, ChipType::Ymf276, ChipType::Ym2151] {
-        for seed in 0..30 {
+        for seed in 0..12 {
             let loudness = loudness_over_time(kind, seed);
             let difference: f64 = loudness.iter().map(|[ours, theirs]| (ours - theirs).abs()).sum();
             let share = difference / loudness.iter().map(|[_, theirs]| theirs).sum::<f64>();

@@ -349,7 +349,7 @@ impl Engine {
             if reached & member != 0 {
                 envelope.turn(*level);
             } else if envelope.advance(level, clock) {
-                bank.phase[channel] = 0;
+                bank.phase[channel] = if self.datapath.is_direct() { bank.phase_step[channel] } else { 0 };
             }
             bank.inverted[channel] = -i32::from(envelope.is_inverted());
             self.quiet = self.quiet & !member | if envelope.is_quiet(*level) { member } else { 0 };

@@ -14,8 +14,8 @@
 //! A tick is one sample: 64 clocks.
 //!
 //! Furnace plays these chips with ymfm, and songs are made to sound right there. So where ymfm and
-//! the chip differ, this follows ymfm: operators have no pipeline between them, a decay always
-//! finds its sustain level, and an LFO rate of 0 stops it.
+//! the chip differ, this follows ymfm: operators have no pipeline between them, a note starts
+//! on its first phase step, a decay always finds its sustain level, and an LFO rate of 0 stops it.
 
 mod lfo;
 mod noise;

@@ -75,12 +75,19 @@ fn a_decay_that_has_missed_the_sustain_level_goes_on() {
 #[test]
 fn an_ssg_envelope_repeats_or_holds() {
     let ending = |ssg| {
-        play(&mut sine(Model::Ym2608, 0, &[(0x6c, 24), (0x8c, 0xff), (0x9c, ssg)]), &[KEY_ON], 3000)
+        play(&mut sine(Model::Ym2608, 0, &[(0x6c, 22), (0x8c, 0xff), (0x9c, ssg)]), &[KEY_ON], 3000)
             .left(0)
             .split_off(2000)
     };
-    assert!(peak(&ending(8)) > 3000 && peak(&ending(8)) < 8000);
+    let peaks: Vec<i32> = ending(8).chunks(64).map(peak).collect();
+    assert!(peak(&peaks) > 6000 && peaks.iter().any(|&peak| peak < 200));
     assert_eq!([9, 11, 13, 15].map(|ssg| peak(&ending(ssg))), [0, 8168, 8168, 0]);
+}
+
+#[test]
+fn an_ssg_envelope_that_steps_past_its_end_holds_silence() {
+    let mut chip = sine(Model::Ym2608, 0, &[(0x6c, 24), (0x8c, 0xff), (0x9c, 11)]);
+    assert_eq!(peak(&play(&mut chip, &[KEY_ON], 3000).left(0)[2000..]), 0);
 }
 
 #[test]

@@ -206,10 +206,12 @@ impl Ym2151 {
         for (lfo, targets) in targets.into_iter().enumerate().take(self.lfos()) {
             let [tremolo, vibrato, rate, waveform] =
                 targets.map(|target| channel.macros.fresh(target).map(|value| value as u8));
-            waveform.into_iter().for_each(|waveform| self.set_lfo_waveform(lfo, waveform));
+            // The tick on which the rate arrives decides the noise wave, so the order is Furnace's.
+            waveform.into_iter().filter(|_| lfo == 0).for_each(|waveform| self.set_lfo_waveform(0, waveform));
             tremolo.into_iter().for_each(|depth| self.set_depth(lfo, false, depth));
             vibrato.into_iter().for_each(|depth| self.set_depth(lfo, true, depth));
             rate.into_iter().for_each(|rate| self.port.write(RATE_REGISTERS[lfo], rate));
+            waveform.into_iter().filter(|_| lfo == 1).for_each(|waveform| self.set_lfo_waveform(1, waveform));
             if !self.port.is_opz && tremolo.or(vibrato).or(rate).is_some() {
                 self.port.write(HOLD_REGISTER, 0);
             }
