@@ -111,6 +111,13 @@ pub struct Target {
     pub voicing: &'static Voicing,
 }
 
+impl Target {
+    /// Whether an instrument of one of the voicing's kinds is set up for it.
+    pub fn suits(self, instrument: &Instrument) -> bool {
+        (self.voicing.suits)(instrument)
+    }
+}
+
 impl PartialEq for Target {
     fn eq(&self, other: &Self) -> bool {
         (self.chip.id, self.voicing.name) == (other.chip.id, other.voicing.name)
@@ -132,7 +139,7 @@ pub fn targets(instrument: &Instrument) -> Vec<Target> {
     let mut fitting: Vec<_> = all
         .filter(|target| is_natural(target) || target.voicing.also_for.contains(&instrument.kind))
         .collect();
-    fitting.sort_by_key(|target| (!(target.voicing.suits)(instrument), !is_natural(target)));
+    fitting.sort_by_key(|target| (!target.suits(instrument), !is_natural(target)));
     fitting
 }
 

@@ -176,6 +176,10 @@ impl Engine {
         }
     }
 
+    pub fn parameter(&self, index: usize) -> f32 {
+        self.values.get(index)
+    }
+
     pub fn set_values(&mut self, values: &Values) {
         self.values.copy_from(values);
         self.values_changed = true;

@@ -1,0 +1,12 @@
+//! The engine as a host drives it. The tests share one binary, which links once.
+
+mod allocation;
+mod catalogue;
+mod fixtures;
+mod listening;
+mod macros;
+mod parameters;
+mod playing;
+mod robustness;
+mod sequencer;
+mod timeline;
