@@ -102,7 +102,18 @@ pub fn warning_for(id: u16) -> Option<String> {
 }
 
 /// The IDs that the song format names but Ingot does not play.
-const UNSUPPORTED: &[(u16, &str)] = &[(0xe7, "klattsch")];
+const UNSUPPORTED: &[(u16, &str)] = &[
+    (0xc9, "M114S"),
+    (0xd0, "Namco C352"),
+    (0xd2, "Ensoniq ES5503"),
+    (0xda, "SCSP"),
+    (0xdb, "YMF271 (OPX)"),
+    (0xdc, "RF5C400"),
+    (0xdd, "YM2612 XGM"),
+    (0xdf, "YM2612 XGM extended"),
+    (0xe1, "PS1"),
+    (0xe7, "klattsch"),
+];
 
 /// A voicing on its chip.
 #[derive(Clone, Copy)]

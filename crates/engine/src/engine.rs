@@ -304,7 +304,7 @@ impl Engine {
         }
         let controls = self.values.controls;
         if let Some(song) = &mut self.song {
-            song.set_controls(controls.song);
+            song.set_controls(controls.song, &self.instruments);
             for (channel, trim) in self.channel_trims.iter().enumerate() {
                 let level = if channel >= MIXER_CHANNELS {
                     1.0

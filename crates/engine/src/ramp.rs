@@ -1,6 +1,6 @@
 //! Gains that move in small steps, so that changing one makes no click.
 
-/// Steps a second. Each is band-limited by the output, so they need not come on every frame.
+/// Steps a second. The output glides from each to the next, so they need not come on every frame.
 const STEP_RATE: f64 = 1400.0;
 /// Steps for an ordinary change of level, which then takes about 6 ms.
 pub(crate) const QUICK: u32 = 8;
@@ -60,6 +60,11 @@ pub(crate) struct RampClock {
 impl RampClock {
     pub fn new(sample_rate: f64) -> Self {
         Self { period: ((sample_rate / STEP_RATE).round() as usize).max(1), frames_left: None }
+    }
+
+    /// The frames from one step to the next.
+    pub fn period(&self) -> usize {
+        self.period
     }
 
     /// Makes a step due now, unless the clock is running.

@@ -114,8 +114,24 @@ impl Sink for Connection<'_> {
             return;
         };
         let [left_gain, right_gain] = lane.route.apply(volume);
-        let input = path.resampler.as_mut().filter(|_| left_gain != 0.0 || right_gain != 0.0);
-        let input = input.and_then(|resampler| resampler.input(lane.route.bus, tick, levels.len()));
+        let glide = lane.glide.filter(|glide| self.start_frame < glide.start + glide.frames);
+        let input =
+            path.resampler.as_mut().filter(|_| left_gain != 0.0 || right_gain != 0.0 || glide.is_some());
+        let mut input = input.and_then(|resampler| resampler.input(lane.route.bus, tick, levels.len()));
+        if let Some(glide) = glide
+            && let Some(sides) = input.take()
+        {
+            let left_at_start = (glide.start + glide.frames - self.start_frame) << TIME_BITS;
+            let share_of = 1.0 / (glide.frames << TIME_BITS) as f32;
+            for ((side, from), to) in
+                sides.into_iter().zip(glide.from.apply(volume)).zip([left_gain, right_gain])
+            {
+                for (offset, (sum, &level)) in side.iter_mut().zip(levels).enumerate() {
+                    let left = left_at_start.saturating_sub(path.clock.time_of(tick + offset));
+                    *sum += level as f32 * (to + (from - to) * (left as i64 as f32 * share_of));
+                }
+            }
+        }
         let watched = lane.watch.is_some();
         let range = self.buses.instruction_set.run(
             #[inline(always)]

@@ -46,9 +46,18 @@ impl Route {
     }
 }
 
+/// A route that sampled sound is moving away from, between two frames.
+#[derive(Clone, Copy)]
+pub(super) struct Glide {
+    pub from: Route,
+    pub start: u64,
+    pub frames: u64,
+}
+
 #[derive(Clone)]
 pub(super) struct Lane {
     pub route: Route,
+    pub glide: Option<Glide>,
     pub step_level: [i32; 2],
     pub watch: Option<Box<Watch>>,
 }
@@ -81,8 +90,10 @@ impl Port {
                 clock,
             }
         };
-        let lanes =
-            vec![Lane { route: Route::DIRECT, step_level: [0; 2], watch: None }; chips * (channels + 1)];
+        let lanes = vec![
+            Lane { route: Route::DIRECT, glide: None, step_level: [0; 2], watch: None };
+            chips * (channels + 1)
+        ];
         Self {
             paths: streams.iter().map(path).collect(),
             lanes,
@@ -110,9 +121,16 @@ impl Port {
         self.lanes.get_mut(chip * (self.channels + 1) + channel.min(self.channels))
     }
 
-    /// Takes effect between spans. `channel` can be [`SHARED`](super::SHARED).
-    pub fn set_route(&mut self, chip: usize, channel: usize, route: Route, buses: &mut Buses) {
-        let Some(lane) = self.lane(chip, channel).filter(|lane| lane.route != route) else { return };
+    /// Takes effect between spans. Sampled sound takes `glide` frames to reach the new gains; steps,
+    /// whose own edges hide the change, get there at once. `channel` can be [`SHARED`](super::SHARED).
+    pub fn set_route(&mut self, chip: usize, channel: usize, route: Route, glide: usize, buses: &mut Buses) {
+        let start = self.elapsed_frames;
+        let Some(lane) = self.lane(chip, channel) else { return };
+        let is_new = lane.route != route;
+        lane.glide = (is_new && glide > 0).then_some(Glide { from: lane.route, start, frames: glide as u64 });
+        if !is_new {
+            return;
+        }
         if lane.step_level != [0; 2] {
             let level = lane.step_level.map(|side| side as f32);
             buses.add_edge(lane.route.bus, 0, lane.route.apply(level).map(|side| -side));
@@ -145,7 +163,7 @@ impl Port {
 
     /// Returns to the state of a new port, keeping the routes. Clear the buses with it.
     pub fn clear(&mut self) {
-        self.lanes.iter_mut().for_each(|lane| lane.step_level = [0; 2]);
+        self.lanes.iter_mut().for_each(|lane| (lane.step_level, lane.glide) = ([0; 2], None));
         for path in &mut self.paths {
             path.clock.restart();
             path.resampler.iter_mut().for_each(Resampler::clear);

@@ -29,6 +29,8 @@ pub(super) struct Mixer {
     chips: Vec<ChipPort>,
     strips: Vec<Strip>,
     fade: Ramp,
+    /// Whether the chips can be heard. It outlasts the fade by the last step's glide.
+    is_open: bool,
     clock: RampClock,
     scopes_on: bool,
 }
@@ -43,7 +45,7 @@ impl Mixer {
         });
         let strips = vec![Strip { gain: Ramp::at(1.0), output: 0 }; program.song().channel_count()];
         let (chips, clock) = (chips.collect(), RampClock::new(sample_rate));
-        Self { buses, chips, strips, fade: Ramp::at(0.0), clock, scopes_on: false }
+        Self { buses, chips, strips, fade: Ramp::at(0.0), is_open: false, clock, scopes_on: false }
     }
 
     pub fn set_gain(&mut self, channel: usize, gain: f32) {
@@ -78,16 +80,16 @@ impl Mixer {
     pub fn clear(&mut self) {
         self.chips.iter_mut().for_each(|chip| chip.port.clear());
         self.buses.clear();
-        self.fade = Ramp::at(0.0);
+        (self.fade, self.is_open) = (Ramp::at(0.0), false);
     }
 
     /// Starts afresh at full level.
     pub fn open(&mut self) {
         self.clear();
         self.strips.iter_mut().for_each(|strip| strip.gain = Ramp::at(strip.gain.target()));
-        self.fade = Ramp::at(1.0);
+        (self.fade, self.is_open) = (Ramp::at(1.0), true);
         self.clock.rearm(false);
-        self.route();
+        self.route(0);
     }
 
     pub fn fade_out(&mut self) {
@@ -95,9 +97,8 @@ impl Mixer {
         self.clock.wake();
     }
 
-    /// Whether the chips can be heard.
     pub fn is_open(&self) -> bool {
-        self.fade.value() > 0.0
+        self.is_open
     }
 
     pub fn is_silent(&self) -> bool {
@@ -107,15 +108,16 @@ impl Mixer {
     /// Steps the levels if that is due, and returns the most frames that the next span may have.
     pub fn prepare_span(&mut self) -> usize {
         if self.clock.is_due() {
+            self.is_open = self.fade.value() > 0.0;
+            self.clock.rearm(self.fade.is_moving() || self.strips.iter().any(|strip| strip.gain.is_moving()));
             self.fade.step();
             self.strips.iter_mut().for_each(|strip| strip.gain.step());
-            self.clock.rearm(self.fade.is_moving() || self.strips.iter().any(|strip| strip.gain.is_moving()));
-            self.route();
+            self.route(self.clock.period());
         }
         self.clock.frames_left()
     }
 
-    fn route(&mut self) {
+    fn route(&mut self, glide: usize) {
         for chip in &mut self.chips {
             let route = |gain: f32, bus: usize| {
                 let matrix = chip.matrix.map(|row| row.map(|level| level * gain * self.fade.value()));
@@ -123,7 +125,13 @@ impl Mixer {
             };
             let strips = &self.strips[chip.strips.clone()];
             for (index, strip) in strips.iter().enumerate() {
-                chip.port.set_route(0, index, route(strip.gain.value(), strip.output), &mut self.buses);
+                chip.port.set_route(
+                    0,
+                    index,
+                    route(strip.gain.value(), strip.output),
+                    glide,
+                    &mut self.buses,
+                );
             }
             // Sound that belongs to no channel goes with them if they all go one way.
             let output = strips.first().map_or(0, |strip| strip.output);
@@ -131,7 +139,7 @@ impl Mixer {
             let gain = if strips.iter().any(|strip| strip.gain.value() > 0.0) { 1.0 } else { 0.0 };
             // Channels that the song leaves out of the chip count as that, too.
             for index in (strips.len()..chip.port.channels()).chain([SHARED]) {
-                chip.port.set_route(0, index, route(gain, output), &mut self.buses);
+                chip.port.set_route(0, index, route(gain, output), glide, &mut self.buses);
             }
         }
     }

@@ -99,8 +99,13 @@ impl Performance {
     /// Plays a tick, without letting time pass for the chips.
     pub fn step(&mut self, material: Material, listener: &mut dyn FnMut(usize, Command)) {
         self.send_commands(material, listener);
+        self.update(material, u128::MAX);
+    }
+
+    /// A tick passes for the channels of each chip whose bit is set in `ticking`.
+    pub fn update(&mut self, material: Material, ticking: u128) {
         let context = self.context(material);
-        self.chips.iter_mut().for_each(|chip| chip.update(u128::MAX, context));
+        self.chips.iter_mut().for_each(|chip| chip.update(ticking, context));
     }
 
     /// Plays a tick and runs the chips unheard for a share of its length.

@@ -16,6 +16,7 @@ use crate::StereoOutput;
 /// In real time, the chips are run through at most this much of the song to reach a place that has
 /// no checkpoint yet. Before that only their registers are kept up.
 const LONGEST_CATCH_UP_SECONDS: f64 = 3.0;
+const MOST_TICKS_IN_A_FRAME: usize = 2;
 /// The key that launches order 0. Lower keys stop the song.
 const FIRST_TRIGGER_KEY: u8 = 36;
 
@@ -146,8 +147,11 @@ impl SongPlayer {
         self.course.is_none() && self.mixer.is_silent()
     }
 
-    pub(crate) fn set_controls(&mut self, controls: SongControls) {
+    pub(crate) fn set_controls(&mut self, controls: SongControls, instruments: &[Instrument]) {
         let before = std::mem::replace(&mut self.controls, controls);
+        if before.transposition != controls.transposition {
+            self.performance.update(material(&self.program, &controls, instruments), 0);
+        }
         if before != controls {
             let resumes = controls.looping && !before.looping && self.next.is_none();
             self.must_locate |= resumes || self.program.clamp_subsong(before.subsong) != self.subsong();
@@ -277,10 +281,11 @@ impl SongPlayer {
         }
     }
 
-    /// Plays the ticks that are due.
+    /// Plays the ticks that are due. At an absurd tempo the song falls behind, and the host lives.
     fn catch_up(&mut self, course: Course, instruments: &[Instrument]) {
         let material = material(&self.program, &self.controls, instruments);
-        while let Some((tick, _)) = self.next.filter(|&(_, frame)| frame <= self.frame as i64) {
+        for _ in 0..MOST_TICKS_IN_A_FRAME {
+            let Some((tick, _)) = self.next.filter(|&(_, frame)| frame <= self.frame as i64) else { break };
             if self.end_tick().is_some_and(|end| tick >= end) {
                 (self.next, self.preview) = (None, None);
                 return self.mixer.fade_out();
@@ -327,8 +332,9 @@ impl SongPlayer {
                     self.locate(course, instruments);
                 }
                 self.catch_up(course, instruments);
-                span =
-                    self.next.map_or(span, |(_, frame)| span.min(frame.abs_diff(self.frame as i64) as usize));
+                span = self.next.map_or(span, |(_, frame)| {
+                    span.min(frame.saturating_sub(self.frame as i64).max(1) as usize)
+                });
             }
             span = span.min(self.mixer.prepare_span());
             let material = material(&self.program, &self.controls, instruments);

@@ -299,7 +299,7 @@ impl Voices {
         } else {
             rack.send(voice.seat, Command::Instrument(voice.instrument), context);
             rack.send(voice.seat, Command::NoteOn(Some(tone)), context);
-            rack.set_gains(voice.seat, gains, &mut self.buses);
+            rack.set_gains(voice.seat, gains, 0, &mut self.buses);
             (voice.gains, voice.next_tick) = (gains.map(Ramp::at), self.frame as f64);
         }
         if tied || voice.pitch.is_moving() || voice.vibrato_depth(influences) > 0.0 {

@@ -189,6 +189,9 @@ impl Voices {
     fn step_ramps(&mut self, instruments: &[Instrument]) {
         let mut moving = false;
         for slot in 0..VOICE_SLOTS {
+            if self.voices[slot].is_some_and(|voice| voice.is_fading() && !voice.fade.is_moving()) {
+                self.free(slot, instruments);
+            }
             let Some(voice) = &mut self.voices[slot] else { continue };
             let (rack, influences) = (
                 &mut self.racks[voice.rack],
@@ -206,16 +209,13 @@ impl Voices {
                 rack.set_gains(
                     voice.seat,
                     voice.gains.map(|gain| gain.value() * voice.fade.value()),
+                    self.clock.period(),
                     &mut self.buses,
                 );
             }
             moving |= vibrates
-                || [voice.pitch, voice.fade, voice.gains[0], voice.gains[1]]
-                    .iter()
-                    .any(|ramp| ramp.is_moving());
-            if voice.is_fading() && !voice.fade.is_moving() {
-                self.free(slot, instruments);
-            }
+                || voice.is_fading()
+                || [voice.pitch, voice.gains[0], voice.gains[1]].iter().any(|ramp| ramp.is_moving());
         }
         self.clock.rearm(moving);
     }

@@ -103,7 +103,7 @@ impl Rack {
         }
         if self.units[unit].voices == 0 {
             self.units[unit].chip.copy_from(&*self.fresh);
-            self.route_unit(unit, self.route([0.0; 2]), buses);
+            self.route_unit(unit, self.route([0.0; 2]), 0, buses);
         }
         self.units[unit].voices += 1;
         self.seats[seat] = Occupancy::Busy;
@@ -111,7 +111,7 @@ impl Rack {
     }
 
     pub fn vacate(&mut self, seat: usize, instrument: usize, context: Context, buses: &mut Buses) {
-        self.set_gains(seat, [0.0; 2], buses);
+        self.set_gains(seat, [0.0; 2], 0, buses);
         self.send(seat, Command::NoteOff, context);
         let unit = self.place(seat).0;
         self.seats[seat] = Occupancy::Left(instrument);
@@ -175,19 +175,19 @@ impl Rack {
         Route { bus: 0, matrix: [[left * level, 0.0], [0.0, right * level]], gain: 1.0 }
     }
 
-    fn route_unit(&mut self, unit: usize, route: Route, buses: &mut Buses) {
+    fn route_unit(&mut self, unit: usize, route: Route, glide: usize, buses: &mut Buses) {
         (0..self.port.channels())
             .chain([SHARED])
-            .for_each(|channel| self.port.set_route(unit, channel, route, buses));
+            .for_each(|channel| self.port.set_route(unit, channel, route, glide, buses));
     }
 
     /// A voice that has its chip to itself owns all of its sound, filters and echoes included.
-    pub fn set_gains(&mut self, seat: usize, gains: [f32; 2], buses: &mut Buses) {
+    pub fn set_gains(&mut self, seat: usize, gains: [f32; 2], glide: usize, buses: &mut Buses) {
         let ((unit, channel), route) = (self.place(seat), self.route(gains));
         if self.target.voicing.channels.len() == 1 {
-            self.route_unit(unit, route, buses);
+            self.route_unit(unit, route, glide, buses);
         } else {
-            self.port.set_route(unit, channel, route, buses);
+            self.port.set_route(unit, channel, route, glide, buses);
         }
     }
 

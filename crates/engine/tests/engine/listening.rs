@@ -63,7 +63,7 @@ pub fn pitch(audio: &[f32]) -> f32 {
 pub fn onsets(audio: &[f32]) -> Vec<usize> {
     let mut last_loud = None;
     let moves = |frame: usize| {
-        (audio[frame] - frame.checked_sub(1).map_or(0.0, |before| audio[before])).abs() > 0.004
+        (audio[frame] - frame.checked_sub(1).map_or(0.0, |before| audio[before])).abs() > 0.001
     };
     (0..audio.len())
         .filter(|&frame| moves(frame) && last_loud.replace(frame).is_none_or(|last| frame - last > 200))

@@ -98,7 +98,7 @@ fn trial_values(parameter: &Parameter) -> Vec<f32> {
     let (lowest, highest) = parameter.range();
     match parameter.kind {
         Kind::Choice(_) => vec![1.0, 2.0, highest.min(4.0), highest],
-        _ => vec![lowest, highest],
+        _ => vec![lowest, highest, highest / 2.0],
     }
 }
 

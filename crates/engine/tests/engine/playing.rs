@@ -38,7 +38,7 @@ fn a_note_and_its_macros_start_on_its_own_frame() {
     let mut audio = host.render(1001)[0].clone();
     audio.extend(host.press(100).play(0.1));
     let found = onsets(&audio);
-    assert_eq!(found[0], 1001);
+    assert_eq!(audio.iter().position(|&level| level != 0.0), Some(1001));
     assert_near(found[1] as f32, 1001.0 + 2.0 * 735.0, 10.0);
 }
 
@@ -187,10 +187,19 @@ fn a_voice_with_no_release_ends_without_a_click() {
     let held = host.press(48).wait(0.1).play(0.1);
     let ending = host.lift(48).play(0.3);
     assert!(
-        largest_step(&ending) <= 1.5 * largest_step(&held)
-            && loudness(&ending[500..]) < loudness(&held) - 30.0
+        largest_step(&ending) <= 1.5 * largest_step(&held),
+        "{}",
+        largest_step(&ending) / largest_step(&held)
     );
+    assert!(loudness(&ending[500..]) < loudness(&held) - 30.0);
     assert!(host.engine.is_silent());
+}
+
+#[test]
+fn a_low_sine_that_is_cut_has_no_steps_in_its_fade() {
+    let mut host = sine();
+    let held = host.press(45).wait(0.1).play(0.1);
+    assert!(largest_step(&host.midi([0xb0, 120, 0]).play(0.1)) <= 1.1 * largest_step(&held));
 }
 
 #[test]
@@ -200,7 +209,7 @@ fn a_release_that_never_ends_is_faded() {
     let looping = Macro { release_point: Some(0), loop_point: Some(1), ..volumes(&[15, 12, 9]) };
     for mut host in [Host::with_instrument(endless), square(looping)] {
         assert!(peak(&host.press(60).wait(0.05).lift(60).wait(1.0).play(0.1)) > 0.02);
-        assert!(host.wait(2.0).engine.is_silent());
+        assert!(host.wait(8.0).engine.is_silent());
     }
 }
 

@@ -6,9 +6,14 @@ use ingot_formats::{ChannelMacro, Groove, Macro, Song};
 use crate::fixtures::*;
 use crate::listening::*;
 
-/// A click on each beat.
+/// A pulse on each beat. The note is too high to be more than a step, so it has no phase.
 fn metronome() -> Song {
-    song(SN76489, &[&["A-4 0 F EC01", "", "", ""]])
+    song(SN76489, &[&["B-9 0 F EC01", "", "", ""]])
+}
+
+/// The frames at which the metronome's pulses, which point down, begin.
+fn pulses(audio: &[f32]) -> Vec<usize> {
+    onsets(audio).into_iter().filter(|&frame| audio[frame + 4] < audio[frame]).collect()
 }
 
 fn melody() -> Song {
@@ -36,7 +41,7 @@ fn bounce(host: &mut Host, seconds: f64, blocks: &[usize], time: impl Fn(f64) ->
 
 #[track_caller]
 fn assert_on_grid(audio: &[f32], count: usize, seconds_of: impl Fn(f64) -> f64) {
-    let found = onsets(audio);
+    let found = pulses(audio);
     assert_eq!(found.len(), count, "{found:?}");
     for (index, &frame) in found.iter().enumerate() {
         let expected = seconds_of(index as f64) * RATE;
@@ -70,7 +75,7 @@ fn beats_follow_a_tempo_ramp() {
 
 #[test]
 fn swing_within_a_beat_is_kept() {
-    let mut song = song(SN76489, &[&["A-4 0 F EC01", "", "A-4 0 F EC01", ""]]);
+    let mut song = song(SN76489, &[&["B-9 0 F EC01", "", "B-9 0 F EC01", ""]]);
     song.subsongs[0].speeds = Groove::new(&[8, 8, 4, 4]);
     let audio = Host::with_song(song).start(0.0, 100.0).play(1.1);
     assert_on_grid(&audio, 4, |index| [0.0, 0.4, 0.6, 1.0][index as usize]);
@@ -79,7 +84,7 @@ fn swing_within_a_beat_is_kept() {
 #[test]
 fn the_songs_parameters_move_it_on_the_timeline() {
     let onsets_with = |id: &str, value: &str| {
-        onsets(&Host::with_song(metronome()).set(id, value).start(0.0, 120.0).play(1.1))
+        pulses(&Host::with_song(metronome()).set(id, value).start(0.0, 120.0).play(1.1))
     };
     assert_eq!(onsets_with("sync", "Song tempo"), [0, 17640, 35280]);
     assert_eq!(onsets_with("start_beat", "1.5"), [33075]);
@@ -166,7 +171,7 @@ fn stopping_makes_no_click_and_leaves_no_drone() {
 fn a_preview_plays_without_a_transport() {
     let mut host = Host::with_song(metronome());
     host.engine.song_mut().unwrap().preview(Some(0.3));
-    assert_eq!(onsets(&bounce(&mut host, 0.6, &[100], |_| HostTime::default())), [4410, 22050]);
+    assert_eq!(pulses(&bounce(&mut host, 0.6, &[100], |_| HostTime::default())), [4410, 22050]);
 }
 
 #[test]
