@@ -91,10 +91,11 @@ pub fn name(target: Target) -> String {
 
 /// A plain instrument that belongs on a target.
 pub fn plain_for(target: Target) -> Instrument {
-    let variants: [fn(&mut Instrument); 6] = [
+    let variants: [fn(&mut Instrument); 7] = [
         |_| {},
         |it| it.sample.use_sample = true,
         |it| it.fm.operator_count = 4,
+        |it| it.sample.use_wavetable = true,
         |it| it.fm.opll_preset = 4,
         |it| it.fm.opll_preset = 16,
         |it| it.sid3.use_wavetable = true,

@@ -81,6 +81,13 @@ fn prerequisites(id: &str, kind: InstrumentKind) -> &'static [(&'static str, &'s
         ("noise_pitch", Ay8910 | Ay8930) => &[("waveform", "3")],
         ("noise_mode", Saa1099) => &[("waveform", "3")],
         ("noise_mode", Dave) => &[("waveform", "4")],
+        ("op1_release_rate", Opll) => &[("op1_sustains", "Off")],
+        _ if id.ends_with("reverb") => &[
+            ("op1_release_rate", "8"),
+            ("op2_release_rate", "8"),
+            ("op3_release_rate", "8"),
+            ("op4_release_rate", "8"),
+        ],
         ("synth_enabled", _) => &[("synth_effect", "Invert")],
         _ if id.starts_with("synth_") => &[
             ("synth_enabled", "On"),
@@ -132,7 +139,7 @@ fn every_field_is_heard_on_every_kind_that_has_it() {
                 continue;
             }
             // Some fields belong to one kind of channel, such as the noise.
-            let heard = ingot_engine::catalogue::targets(&instrument).into_iter().take(6).any(|target| {
+            let heard = ingot_engine::catalogue::targets(&instrument).into_iter().any(|target| {
                 let mut host = Host::on_target(target, instrument.clone());
                 prerequisites(&parameter.id, kind).iter().for_each(|(id, value)| _ = host.set(id, value));
                 is_heard(&mut host, index, !NOT_IN_MID_NOTE.contains(&field.id))

@@ -171,7 +171,7 @@ fn stopping_makes_no_click_and_leaves_no_drone() {
 fn a_preview_plays_without_a_transport() {
     let mut host = Host::with_song(metronome());
     host.engine.song_mut().unwrap().preview(Some(0.3));
-    assert_eq!(pulses(&bounce(&mut host, 0.6, &[100], |_| HostTime::default())), [4410, 22050]);
+    assert_on_grid(&bounce(&mut host, 0.6, &[100], |_| HostTime::default()), 2, |index| 0.1 + 0.4 * index);
 }
 
 #[test]
