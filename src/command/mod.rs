@@ -5,6 +5,7 @@ mod convert;
 mod info;
 mod lists;
 mod midi_input;
+mod preset;
 mod render;
 mod sound;
 
@@ -31,6 +32,8 @@ enum Command {
     Info(info::Arguments),
     /// Render a song, a note or a MIDI file to WAV
     Render(Box<render::Arguments>),
+    /// Wrap a song or an instrument as a preset that any VST3 host loads
+    Preset(preset::Arguments),
     /// Write a song's notes and tempo map as a MIDI file
     Midi(convert::MidiArguments),
     /// Convert a song to .fur, or an instrument to .fui
@@ -64,6 +67,7 @@ fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
         Command::Info(arguments) => info::run(arguments),
         Command::Render(arguments) => render::run(*arguments),
+        Command::Preset(arguments) => preset::run(arguments),
         Command::Midi(arguments) => convert::midi(arguments),
         Command::Convert(arguments) => convert::convert(arguments),
         Command::Extract(arguments) => convert::extract(arguments),

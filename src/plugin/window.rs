@@ -1,0 +1,140 @@
+//! Opens the editor at the size and zoom that the project remembers. nice-plug-egui fixes both when
+//! its editor is made, which is before any state is loaded, so one is made for each opening.
+
+use std::error::Error;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{HostMethods, SpawnedEditor};
+use nice_plug::prelude::{Editor, ParentWindowHandle, ResizeHint};
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
+use nice_plug_egui::{
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor,
+};
+
+use crate::editor::{App, DEFAULT_SHAPE, SMALLEST_SIZE};
+use crate::session::{Session, WindowShape};
+
+const RESIZING: ResizeHint =
+    ResizeHint::RESIZABLE.with_min_logical_size(LogicalSize::new(SMALLEST_SIZE[0], SMALLEST_SIZE[1]));
+const LONGEST_SIDE: f32 = 8192.0;
+
+#[derive(Clone)]
+pub struct Window {
+    session: Arc<Session>,
+    /// Made at the first opening and then kept, with its undo history.
+    app: Arc<Mutex<Option<App>>>,
+    /// Apart from `app`, as the host may ask for the size in the middle of a frame.
+    screen: Arc<Mutex<Screen>>,
+}
+
+#[derive(Default)]
+struct Screen {
+    /// The system's, without the zoom.
+    scale: Option<f64>,
+    /// While the window is open.
+    size: Option<NativeSize<u32>>,
+}
+
+impl Window {
+    pub fn new(session: Arc<Session>) -> Self {
+        Self { session, app: Arc::default(), screen: Arc::default() }
+    }
+
+    fn shape(&self) -> WindowShape {
+        let WindowShape { width, height, zoom } = self.session.window_shape().unwrap_or(DEFAULT_SHAPE);
+        let zoom = zoom.max(0.5).min(4.0);
+        let side = |length: f32, smallest: f32| length.min(LONGEST_SIDE / zoom).max(smallest);
+        WindowShape { width: side(width, SMALLEST_SIZE[0]), height: side(height, SMALLEST_SIZE[1]), zoom }
+    }
+
+    fn with_app<T>(&self, work: impl FnOnce(&mut App) -> T) -> T {
+        let mut app = self.app.lock().unwrap_or_else(PoisonError::into_inner);
+        work(app.get_or_insert_with(|| App::new(self.session.clone())))
+    }
+
+    fn screen(&self) -> MutexGuard<'_, Screen> {
+        self.screen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Editor for Window {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        let WindowShape { width, height, zoom } = self.shape();
+        let state = EguiEditorState::from_size(LogicalSize::new(width, height), zoom);
+        let settings = EguiNiceSettings::new().with_tile("Ingot").with_resize_hint(RESIZING);
+        let editor =
+            create_egui_editor(state, self.session.repaint_notifier(), settings, Opening(self.clone()));
+        editor.ok_or("the window cannot be made")?.spawn(
+            parent,
+            wait_for_parent,
+            fallback_scale,
+            context,
+            host,
+        )
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        let (WindowShape { width, height, zoom }, screen) = (self.shape(), self.screen());
+        let stored = LogicalSize::new(width * zoom, height * zoom);
+        screen.size.unwrap_or(NativeSize::from_size(stored.into(), screen.scale.unwrap_or(1.0)))
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        RESIZING
+    }
+
+    unsafe fn assume_standalone_in_process(&self) {
+        // SAFETY: the caller promises the same as baseview asks for.
+        unsafe { nice_plug_egui::baseview::assume_standalone_in_process() }
+    }
+}
+
+/// The window from its opening to its closing.
+struct Opening(Window);
+
+impl NiceEguiApp for Opening {
+    fn build(&mut self, context: egui::Context, host: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
+        self.0.with_app(|app| app.opened(&context, host));
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
+        self.0.with_app(|app| app.ui(ui));
+    }
+
+    /// The size is in points, and its scale includes the zoom.
+    fn resized(&mut self, size: WindowSize) {
+        let shape = self.0.shape();
+        let scale = size.scale_factor / f64::from(shape.zoom);
+        *self.0.screen() =
+            Screen { scale: Some(scale), size: Some(NativeSize::from_size(size.physical.into(), scale)) };
+        let (width, height) = (size.logical.width.round() as f32, size.logical.height.round() as f32);
+        // Rounding to pixels is no change by the user.
+        if (width - shape.width).abs().max((height - shape.height).abs()) > 2.0 {
+            self.0.session.set_window_shape(WindowShape { width, height, ..shape });
+        }
+    }
+
+    fn zoom_factor_changed(&mut self, zoom: f32) {
+        self.0.session.set_window_shape(WindowShape { zoom, ..self.0.shape() });
+    }
+}
+
+impl Drop for Opening {
+    /// nice-plug-egui never calls `editor_closed`. The app holds the host's context until now.
+    fn drop(&mut self) {
+        self.0.screen().size = None;
+        self.0.with_app(App::closed);
+    }
+}

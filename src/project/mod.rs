@@ -1,0 +1,168 @@
+//! What a DAW project holds of one instance, besides its parameters.
+
+mod built_in;
+pub mod preset;
+mod stored;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ingot_engine::catalogue::Preference;
+use ingot_engine::{Roms, Tuning, TuningError};
+use ingot_formats::{Document, Instrument, Wavetable};
+use serde::{Deserialize, Serialize};
+pub use stored::{Blob, FIELD};
+
+use crate::files::{Failure, read_bytes};
+
+/// The stereo outputs that "Ingot Multi" has besides the main one.
+pub const EXTRA_OUTPUTS: usize = 16;
+
+/// It is cheap to clone, as everything large is shared.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Project {
+    pub file: SourceFile,
+    /// Whether the file is loaded again when it changes on disk.
+    pub follows_file: bool,
+    /// Edits, each in place of the file's instrument or wavetable of that index.
+    pub instruments: BTreeMap<usize, Arc<Instrument>>,
+    pub wavetables: BTreeMap<usize, Arc<Wavetable>>,
+    pub preference: Preference,
+    pub scala: Scala,
+    pub routing: Routing,
+    /// By the song's channel. Channels that are absent have the default.
+    pub strips: BTreeMap<usize, Strip>,
+    pub ym2608_rhythm: Option<Blob>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SourceFile {
+    /// With its extension, which settles the formats that have no signature.
+    pub name: String,
+    /// Only a hint for following the file. The project opens without it.
+    #[serde(default)]
+    pub path: Option<PathBuf>,
+    pub bytes: Blob,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Scala {
+    pub scale: Option<NamedText>,
+    pub map: Option<NamedText>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct NamedText {
+    pub name: String,
+    pub text: String,
+}
+
+/// Where "Ingot Multi" sends a song's channels. What has no output left goes to the main one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum Routing {
+    /// An output for each channel
+    #[default]
+    Channel,
+    /// An output for each chip
+    Chip,
+    /// Everything to the main output
+    Main,
+}
+
+/// A song channel's settings. They act on top of the level and mute parameters, which only the
+/// first 32 channels have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Strip {
+    pub solo: bool,
+    pub mute: bool,
+    /// From -60 (silence) to 12.
+    pub decibels: f32,
+    /// In place of the routing's choice. 0 is the main output.
+    pub output: Option<usize>,
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl SourceFile {
+    pub fn new(name: impl Into<String>, bytes: impl Into<Arc<[u8]>>) -> Self {
+        Self { name: name.into(), path: None, bytes: Blob::new(bytes) }
+    }
+
+    pub fn read(path: &Path) -> Result<Self, Failure> {
+        // A path that is not Unicode cannot be stored, so that file is not followed.
+        let hint = std::path::absolute(path).ok().filter(|path| path.to_str().is_some());
+        Ok(Self { path: hint, ..Self::new(file_name(path), read_bytes(path)?) })
+    }
+
+    pub fn parse(&self) -> Result<Document, Failure> {
+        ingot_formats::read_named(self.bytes.bytes(), &self.name)
+            .map_err(|error| Failure::in_file(self.path.as_deref().unwrap_or(Path::new(&self.name)), error))
+    }
+}
+
+impl NamedText {
+    pub fn read(path: &Path) -> Result<Self, Failure> {
+        Ok(Self { name: file_name(path), text: crate::files::read_text(path)? })
+    }
+}
+
+impl Scala {
+    pub fn tuning(&self) -> Result<Tuning, TuningError> {
+        let [scale, map] = [&self.scale, &self.map].map(|file| file.as_ref().map(|file| file.text.as_str()));
+        Tuning::from_scala(scale, map)
+    }
+}
+
+impl Default for Project {
+    /// The built-in instrument is stored like any file, so a project keeps its sound if that changes.
+    fn default() -> Self {
+        Self::new(built_in::file())
+    }
+}
+
+impl Project {
+    pub fn new(file: SourceFile) -> Self {
+        Self {
+            file,
+            follows_file: true,
+            instruments: BTreeMap::new(),
+            wavetables: BTreeMap::new(),
+            preference: Preference::default(),
+            scala: Scala::default(),
+            routing: Routing::default(),
+            strips: BTreeMap::new(),
+            ym2608_rhythm: None,
+        }
+    }
+
+    pub fn roms(&self) -> Roms {
+        Roms { ym2608_rhythm: self.ym2608_rhythm.as_ref().map(|rom| rom.bytes().clone()) }
+    }
+
+    pub fn strip(&self, channel: usize) -> Strip {
+        self.strips.get(&channel).copied().unwrap_or_default()
+    }
+
+    /// What solo, mute and level leave of a channel of a song with `channel_count` of them.
+    pub fn gain_of(&self, channel: usize, channel_count: usize) -> f32 {
+        let Strip { solo, mute, decibels, .. } = self.strip(channel);
+        let has_solo = self.strips.range(..channel_count).any(|(_, strip)| strip.solo);
+        if mute || (has_solo && !solo) || decibels <= -60.0 { 0.0 } else { 10f32.powf(decibels / 20.0) }
+    }
+
+    /// The output of "Ingot Multi" for a channel of the song's chip with this index.
+    pub fn output_of(&self, channel: usize, chip: usize) -> usize {
+        let output = self.strip(channel).output.unwrap_or(match self.routing {
+            Routing::Channel => channel + 1,
+            Routing::Chip => chip + 1,
+            Routing::Main => 0,
+        });
+        if output <= EXTRA_OUTPUTS { output } else { 0 }
+    }
+}

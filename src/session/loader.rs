@@ -1,0 +1,87 @@
+//! The instance's own thread: it opens and follows files, builds engines and fills checkpoints.
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
+
+use ingot_engine::Checkpoints;
+
+use super::follower::Follower;
+use super::workshop::Urgency;
+use super::{Shared, guarded, lock};
+use crate::files::Failure;
+use crate::project::SourceFile;
+
+/// The audio thread may not wake another, so what it leaves to do is found at this pace.
+const POLL: Duration = Duration::from_millis(250);
+/// The song's time that is played between two looks at other work.
+const SLICE_SECONDS: f64 = 0.25;
+
+pub enum Request {
+    Path(PathBuf),
+    File(SourceFile),
+}
+
+pub fn run(shared: &Shared) {
+    let (mut follower, mut next_look) = (Follower::default(), Instant::now());
+    let mut filled = Weak::<Checkpoints>::new();
+    while !shared.is_closing.load(Ordering::Relaxed) {
+        let request = lock(&shared.model).request.take();
+        request.into_iter().for_each(|request| open(shared, request));
+        let checkpoints = {
+            let mut workshop = lock(&shared.workshop);
+            workshop.reconcile(shared, Urgency::InStride);
+            workshop.checkpoints().filter(|checkpoints| Arc::as_ptr(checkpoints) != filled.as_ptr())
+        };
+        finish_loading(shared);
+        if Instant::now() >= next_look || !follower.knows(&shared.snapshot()) {
+            next_look = Instant::now() + POLL;
+            if follower.look(shared) {
+                continue;
+            }
+        }
+        let Some(checkpoints) = checkpoints else {
+            std::thread::park_timeout(POLL);
+            continue;
+        };
+        match guarded(|| Ok(checkpoints.fill(SLICE_SECONDS))) {
+            Ok(false) => {}
+            Ok(true) => filled = Arc::downgrade(&checkpoints),
+            Err(error) => {
+                filled = Arc::downgrade(&checkpoints);
+                shared.change(|snapshot| snapshot.error = Some(error));
+                lock(&shared.workshop).reconcile(shared, Urgency::Now);
+            }
+        }
+    }
+}
+
+fn open(shared: &Shared, request: Request) {
+    let opening = shared.snapshot().opening;
+    let opened = guarded(|| {
+        let file = match request {
+            // Reading a pipe or a device may never end.
+            Request::Path(path) if path.exists() && !path.is_file() => {
+                return Err(Failure::in_file(&path, "this is not a file"));
+            }
+            Request::Path(path) => SourceFile::read(&path)?,
+            Request::File(file) => file,
+        };
+        Ok((file.parse()?, file))
+    });
+    shared.change(|snapshot| match opened {
+        // The host has loaded a state meanwhile.
+        _ if snapshot.opening != opening => {}
+        Ok((document, file)) => snapshot.open(file, document),
+        Err(error) => snapshot.error = Some(error),
+    });
+}
+
+fn finish_loading(shared: &Shared) {
+    let mut model = lock(&shared.model);
+    if model.is_loading && model.request.is_none() {
+        model.is_loading = false;
+        shared.repaint.request_repaint();
+    }
+}

@@ -1,0 +1,214 @@
+//! The audio thread's side of an instance. Only [`Player::activate`] allocates, frees or locks.
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use ingot_engine::{Engine, Event, HostTime, StereoOutput};
+
+use super::deck::{Deck, Update};
+use super::watcher::Reporter;
+use super::{Shared, lock};
+use crate::project::EXTRA_OUTPUTS;
+
+const ALL_NOTES_OFF: Event = Event::Controller { channel: 0, number: 123, value: 0 };
+/// The frames of a fading engine that are rendered on the stack at a time.
+const FADE_SPAN: usize = 64;
+
+/// What the audio thread is done with, on its way to be dropped by another.
+pub type Trash = Box<dyn Send>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Format {
+    pub sample_rate: f64,
+    /// Stereo outputs, the main one included.
+    pub outputs: usize,
+}
+
+/// From the editor.
+pub enum Command {
+    Play(Event),
+    Preview(Option<f64>),
+    StrikeAgain,
+}
+
+pub struct Player {
+    shared: Arc<Shared>,
+    commands: rtrb::Consumer<Command>,
+    trash: rtrb::Producer<Trash>,
+    deck: Option<Box<Deck>>,
+    /// The deck before, while it fades out.
+    fading: Option<Box<Deck>>,
+    /// Kept here while it is applied, so that a panic does not free it.
+    update: Option<Box<Update>>,
+    is_offline: bool,
+    reporter: Reporter,
+}
+
+impl Player {
+    pub(super) fn new(
+        shared: Arc<Shared>,
+        commands: rtrb::Consumer<Command>,
+        trash: rtrb::Producer<Trash>,
+    ) -> Self {
+        let reporter = Reporter::default();
+        Self { shared, commands, trash, deck: None, fading: None, update: None, is_offline: false, reporter }
+    }
+
+    /// Not for the audio thread: it builds the engine if the one at hand does not fit.
+    pub fn activate(&mut self, format: Format, is_offline: bool) {
+        lock(&self.shared.workshop).activate(&self.shared, format);
+        self.is_offline = is_offline;
+        self.reset();
+    }
+
+    /// Falls silent at once.
+    pub fn reset(&mut self) {
+        self.guarded(|player| {
+            player.receive();
+            discard(&mut player.trash, player.fading.take());
+            while player.commands.pop().is_ok() {}
+            player.reporter.reset();
+            if let Some(Deck { engine, .. }) = player.deck.as_deref_mut() {
+                if let Some(song) = engine.song_mut() {
+                    song.set_offline(player.is_offline);
+                    song.preview(None);
+                }
+                engine.reset();
+            }
+        });
+    }
+
+    /// Overwrites the outputs. The events come in order, each with its frame.
+    pub fn process(
+        &mut self,
+        time: HostTime,
+        events: impl Iterator<Item = (usize, Event)>,
+        outputs: &mut [StereoOutput],
+    ) {
+        self.guarded(|player| player.render(time, events, outputs));
+        if self.deck.is_none() {
+            outputs.iter_mut().flatten().for_each(|side| side.fill(0.0));
+        }
+    }
+
+    /// After a panic the engines cannot be trusted, and the instance is silent until it has a new one.
+    fn guarded(&mut self, work: impl FnOnce(&mut Self)) {
+        if catch_unwind(AssertUnwindSafe(|| work(self))).is_err() {
+            discard(&mut self.trash, self.deck.take());
+            discard(&mut self.trash, self.fading.take());
+            discard(&mut self.trash, self.update.take());
+            self.shared.playhead.store(0, Ordering::Relaxed);
+            self.shared.has_stopped.store(true, Ordering::Relaxed);
+            self.shared.repaint.request_repaint();
+        }
+    }
+
+    /// Takes what the workshop has sent, and the parameters that have changed.
+    fn receive(&mut self) {
+        // In this order, an update cannot get ahead of the deck that it is for.
+        self.update = self.shared.updates.take();
+        if let Some(deck) = self.shared.decks.take() {
+            discard(&mut self.trash, self.fading.take());
+            // The new engine takes the values from the old one, and strikes the held keys with them.
+            self.follow_parameters();
+            self.fading = self.deck.replace(deck);
+            if let Some(Deck { engine, .. }) = self.deck.as_deref_mut() {
+                match &mut self.fading {
+                    Some(earlier) => engine.take_over(&mut earlier.engine),
+                    None => self.shared.parameters.mark_all_changed(),
+                }
+                engine.song_mut().into_iter().for_each(|song| song.set_offline(self.is_offline));
+            }
+            self.shared.has_stopped.store(false, Ordering::Relaxed);
+            self.reporter.note_change();
+        }
+        if let (Some(deck), Some(update)) = (&mut self.deck, &mut self.update) {
+            deck.apply(update);
+        }
+        discard(&mut self.trash, self.update.take());
+        self.follow_parameters();
+    }
+
+    fn follow_parameters(&mut self) {
+        if let Some(Deck { engine, .. }) = self.deck.as_deref_mut()
+            && self.shared.parameters.take_changes(|index, value| engine.set_parameter(index, value))
+        {
+            self.reporter.note_change();
+        }
+    }
+
+    fn render(
+        &mut self,
+        time: HostTime,
+        events: impl Iterator<Item = (usize, Event)>,
+        outputs: &mut [StereoOutput],
+    ) {
+        // Counted first, so that a command given after a load goes to that file's engine.
+        let command_count = self.commands.slots();
+        self.receive();
+        let Some(Deck { engine, .. }) = self.deck.as_deref_mut() else { return };
+        engine.set_time(time);
+        for command in std::iter::from_fn(|| self.commands.pop().ok()).take(command_count) {
+            obey(command, engine, &mut self.reporter);
+        }
+        if command_count > 0 && self.shared.lost_commands.swap(false, Ordering::Relaxed) {
+            obey(Command::Play(ALL_NOTES_OFF), engine, &mut self.reporter);
+        }
+
+        let (mut done, length) = (0, outputs.iter().flatten().map(|side| side.len()).min().unwrap_or(0));
+        for (frame, event) in events {
+            let frame = frame.min(length);
+            if frame > done {
+                engine.render(outputs, done..frame);
+                done = frame;
+            }
+            obey(Command::Play(event), engine, &mut self.reporter);
+        }
+        engine.render(outputs, done..length);
+        if let Some(fading) = &mut self.fading {
+            add_fade(&mut fading.engine, outputs, 0..length);
+        }
+        discard(&mut self.trash, self.fading.take_if(|fading| fading.engine.is_silent()));
+
+        let tick = engine.song().and_then(|song| song.tick());
+        self.shared.playhead.store(tick.unwrap_or(0) as usize, Ordering::Relaxed);
+        self.reporter.report(&self.shared, engine, time, outputs);
+    }
+}
+
+fn obey(command: Command, engine: &mut Engine, reporter: &mut Reporter) {
+    reporter.note_change();
+    match command {
+        Command::Play(event) => {
+            reporter.note_event(event);
+            engine.handle(event);
+        }
+        Command::Preview(seconds) => engine.song_mut().into_iter().for_each(|song| song.preview(seconds)),
+        Command::StrikeAgain => engine.strike_again(),
+    }
+}
+
+fn add_fade(engine: &mut Engine, outputs: &mut [StereoOutput], frames: Range<usize>) {
+    let mut scratch = [[[0.0; FADE_SPAN]; 2]; EXTRA_OUTPUTS + 1];
+    let mut spans = scratch.each_mut().map(|output| output.each_mut().map(|side| &mut side[..]));
+    let spans = &mut spans[..outputs.len().min(EXTRA_OUTPUTS + 1)];
+    for start in frames.clone().step_by(FADE_SPAN) {
+        if engine.is_silent() {
+            break;
+        }
+        let length = FADE_SPAN.min(frames.end - start);
+        engine.render(spans, 0..length);
+        for (side, span) in outputs.iter_mut().flatten().zip(spans.iter().flatten()) {
+            side[start..start + length].iter_mut().zip(&**span).for_each(|(level, faded)| *level += faded);
+        }
+    }
+}
+
+fn discard<T: Send + 'static>(trash: &mut rtrb::Producer<Trash>, value: Option<Box<T>>) {
+    if let Some(Err(full)) = value.map(|value| trash.push(value)) {
+        // There is always room. Were there none, a leak would be better than freeing here.
+        std::mem::forget(full);
+    }
+}

@@ -1,0 +1,120 @@
+//! An instance at one moment: its project, the file as read, and how loading went.
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use ingot_engine::SongProgram;
+use ingot_engine::catalogue::{self, Target};
+use ingot_formats::{Bank, Content, Document, Instrument, Song, Wavetable};
+
+use crate::files::Failure;
+use crate::project::{Project, SourceFile};
+
+#[derive(Clone)]
+pub struct Snapshot {
+    pub project: Project,
+    /// The file as it is, without the edits. Each load or reload makes a new `Arc`.
+    pub document: Arc<Document>,
+    /// A song's timelines and channels. It follows `document` within moments.
+    pub program: Option<Arc<SongProgram>>,
+    /// What the file's reader and the engine cannot play as written.
+    pub warnings: Vec<String>,
+    /// Why the last thing asked for failed. What was loaded before it stays.
+    pub error: Option<Failure>,
+    /// The host's state could not be read. Nothing plays, and that state is saved as it came until
+    /// another file is opened.
+    pub keeps_unread_state: bool,
+    /// Counts the files opened and the states loaded, but not the reloads of a followed file.
+    pub opening: u64,
+    pub(super) opened_at: SystemTime,
+}
+
+impl Snapshot {
+    pub(super) fn new(project: Project, document: Document) -> Self {
+        Self {
+            project,
+            warnings: document.warnings.clone(),
+            document: Arc::new(document),
+            program: None,
+            error: None,
+            keeps_unread_state: false,
+            opening: 0,
+            opened_at: SystemTime::now(),
+        }
+    }
+
+    pub(super) fn of_unread_state(cause: Failure) -> Self {
+        let nothing = Document { content: Content::Bank(Bank::default()), warnings: Vec::new() };
+        let error = Failure::new(format_args!(
+            "The sound saved in this project cannot be opened: {cause}. It is kept as it is until you open another file."
+        ));
+        let empty = Self::new(Project::new(SourceFile::new("", [])), nothing);
+        Self { error: Some(error), keeps_unread_state: true, ..empty }
+    }
+
+    /// Puts another file in place. What was set for the old one's content goes with it.
+    pub(super) fn open(&mut self, file: SourceFile, document: Document) {
+        let Project { follows_file, scala, routing, ym2608_rhythm, .. } = self.project.clone();
+        let project = Project { follows_file, scala, routing, ym2608_rhythm, ..Project::new(file) };
+        *self = Self { opening: self.opening + 1, ..Self::new(project, document) };
+    }
+
+    /// Puts a newer version of the file in place. An edit stays unless the file's own version of
+    /// that instrument or wavetable has changed, which is then the later work.
+    pub(super) fn reload(&mut self, file: SourceFile, document: Document) {
+        let (old, new, project) = (self.document.content.bank(), document.content.bank(), &mut self.project);
+        let edit_count = |project: &Project| project.instruments.len() + project.wavetables.len();
+        let before = edit_count(project);
+        project.instruments.retain(|&index, _| old.instruments.get(index) == new.instruments.get(index));
+        project.wavetables.retain(|&index, _| old.wavetables.get(index) == new.wavetables.get(index));
+        self.error = (edit_count(project) < before).then(|| {
+            Failure::new(format_args!(
+                "{} has new versions of what was edited here, and they replace those edits.",
+                file.name
+            ))
+        });
+        (project.file, self.document) = (file, Arc::new(document));
+    }
+
+    /// The song as in the file, without the edits.
+    pub fn song(&self) -> Option<&Song> {
+        if let Content::Song(song) = &self.document.content { Some(song) } else { None }
+    }
+
+    pub fn instrument_count(&self) -> usize {
+        self.document.content.bank().instruments.len()
+    }
+
+    /// With its edits, but not the parameters; `Values::baked` adds those.
+    pub fn instrument(&self, index: usize) -> Option<&Instrument> {
+        let original = self.document.content.bank().instruments.get(index)?;
+        Some(self.project.instruments.get(&index).map_or(original, |edit| edit))
+    }
+
+    pub fn wavetable(&self, index: usize) -> Option<&Wavetable> {
+        let original = self.document.content.bank().wavetables.get(index)?;
+        Some(self.project.wavetables.get(&index).map_or(original, |edit| edit))
+    }
+
+    /// Where MIDI notes play an instrument.
+    pub fn target(&self, index: usize) -> Option<Target> {
+        let chips: Vec<u16> = self.song().iter().flat_map(|song| &song.chips).map(|chip| chip.id).collect();
+        catalogue::target(self.instrument(index)?, &self.project.preference, &chips)
+    }
+
+    /// A copy of the file's content with the edits in place, samples included.
+    pub fn edited_content(&self) -> Content {
+        let mut content = self.document.content.clone();
+        let bank = match &mut content {
+            Content::Song(song) => &mut song.bank,
+            Content::Bank(bank) => bank,
+        };
+        for (&index, edit) in self.project.instruments.range(..bank.instruments.len()) {
+            bank.instruments[index] = Instrument::clone(edit);
+        }
+        for (&index, edit) in self.project.wavetables.range(..bank.wavetables.len()) {
+            bank.wavetables[index] = Wavetable::clone(edit);
+        }
+        content
+    }
+}

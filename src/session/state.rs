@@ -1,0 +1,128 @@
+//! Saving to and loading from the host's state.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use ingot_engine::parameters::{self, Kind};
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::{ParamPtr, Params, PluginState};
+use serde::{Deserialize, Serialize};
+
+use super::parameters::CHANGE_MARK;
+use super::workshop::Urgency;
+use super::{Session, Snapshot, guarded, lock};
+use crate::project::{FIELD, Project};
+
+const WINDOW_FIELD: &str = "window";
+/// Carries the parameters of a later release through this one.
+const UNKNOWN_PARAMETERS_FIELD: &str = "unknown_parameters";
+
+/// The window's size in points, before its zoom.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WindowShape {
+    pub width: f32,
+    pub height: f32,
+    pub zoom: f32,
+}
+
+/// The state's fields as they were loaded or last saved. Saving gives them back, so nothing that
+/// this release does not know or cannot read is lost, and an untouched state keeps its bytes.
+#[derive(Default)]
+pub(super) struct Remainder(BTreeMap<String, String>);
+
+impl Remainder {
+    pub fn forget_project(&mut self) {
+        self.0.remove(FIELD);
+    }
+}
+
+/// Reads a stored project, or without one gives what a new instance has.
+pub(super) fn snapshot_of(stored: Option<&String>) -> Snapshot {
+    let read = || {
+        let project = stored.map_or_else(|| Ok(Project::default()), |text| Project::restore(text))?;
+        let document = project.file.parse()?;
+        Ok(Snapshot::new(project, document))
+    };
+    guarded(read).unwrap_or_else(Snapshot::of_unread_state)
+}
+
+/// Gives every parameter a value of its type within its range. nice-plug would take any value as
+/// it is, and leave a parameter that is missing as it was before.
+pub fn clean_state(state: &mut PluginState) {
+    let carried = state.fields.remove(UNKNOWN_PARAMETERS_FIELD);
+    let mut loaded: BTreeMap<String, ParamValue> =
+        carried.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default();
+    loaded.append(&mut state.params);
+    for parameter in parameters::all() {
+        let value = parameter.clean(match loaded.remove(&parameter.id) {
+            Some(ParamValue::F32(value)) => value,
+            Some(ParamValue::I32(value)) => value as f32,
+            Some(ParamValue::Bool(value)) => value.into(),
+            Some(ParamValue::String(_)) | None => parameter.default,
+        });
+        let value = match parameter.kind {
+            Kind::Continuous { .. } => ParamValue::F32(value),
+            Kind::Whole { .. } | Kind::Choice(_) => ParamValue::I32(value as i32),
+            Kind::Switch => ParamValue::Bool(value > 0.0),
+        };
+        state.params.insert(parameter.id.clone(), value);
+    }
+    let mark = matches!(loaded.remove(CHANGE_MARK), Some(ParamValue::Bool(true)));
+    state.params.insert(CHANGE_MARK.to_owned(), ParamValue::Bool(mark));
+    if !loaded.is_empty()
+        && let Ok(text) = serde_json::to_string(&loaded)
+    {
+        state.fields.insert(UNKNOWN_PARAMETERS_FIELD.to_owned(), text);
+    }
+}
+
+impl Session {
+    /// As the user left it, if they ever changed it.
+    pub fn window_shape(&self) -> Option<WindowShape> {
+        serde_json::from_str(lock(&self.shared.model).state.0.get(WINDOW_FIELD)?).ok()
+    }
+
+    pub fn set_window_shape(&self, shape: WindowShape) {
+        if let Ok(text) = serde_json::to_string(&shape) {
+            lock(&self.shared.model).state.0.insert(WINDOW_FIELD.to_owned(), text);
+        }
+    }
+}
+
+// SAFETY: the parameters lie behind `shared`, which the session keeps alive and never moves.
+unsafe impl Params for Session {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        self.shared.parameters.map()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        let model = &mut *lock(&self.shared.model);
+        if !model.state.0.contains_key(FIELD) {
+            match guarded(|| model.snapshot.project.store()) {
+                Ok(text) => _ = model.state.0.insert(FIELD.to_owned(), text),
+                Err(error) => Arc::make_mut(&mut model.snapshot).error = Some(error),
+            }
+        }
+        model.state.0.clone()
+    }
+
+    /// The engine is built before this returns, because the host may render next.
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        let (shared, stored) = (&self.shared, fields.get(FIELD));
+        let mut workshop = lock(&shared.workshop);
+        // Some hosts undo a parameter's move by loading a whole state, which should not cut the sound.
+        let is_loaded = stored.is_some() && lock(&shared.model).state.0.get(FIELD) == stored;
+        let snapshot =
+            (!is_loaded || shared.has_stopped.load(Ordering::Relaxed)).then(|| snapshot_of(stored));
+        let mut model = lock(&shared.model);
+        if let Some(snapshot) = snapshot {
+            model.snapshot = Arc::new(Snapshot { opening: model.snapshot.opening + 1, ..snapshot });
+        }
+        (model.state.0, model.request, model.host_needs_telling) = (fields.clone(), None, false);
+        drop(model);
+        workshop.reconcile(shared, Urgency::Now);
+        drop(workshop);
+        self.wake_loader();
+    }
+}

@@ -1,0 +1,177 @@
+//! What the window shows of the sound. One [`Activity`] goes back and forth between the two
+//! threads, so the audio thread fills it no more often than the window draws.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use ingot_engine::{Engine, Event, HostTime, NoteMatch, SCOPE_LENGTH, StereoOutput};
+use ingot_formats::MacroTarget;
+
+use super::Shared;
+use super::mailbox::Mailbox;
+
+/// The most channels that a Furnace song has.
+const MOST_SCOPES: usize = 128;
+const MACRO_CODES: usize = 160;
+
+#[derive(Clone)]
+pub struct Activity {
+    /// The highest level on each side of any output since the report before.
+    pub peaks: [f32; 2],
+    pub voice_count: usize,
+    /// A bit for each MIDI key that is down.
+    pub keys: u128,
+    /// The one that MIDI channel 1 plays, program changes included.
+    pub instrument: usize,
+    pub host: HostTime,
+    pub subsong: usize,
+    /// The song's tick that is sounding, for its `Timeline`.
+    pub tick: Option<u64>,
+    pub is_previewing: bool,
+    macro_steps: [Option<u8>; MACRO_CODES],
+    scopes: Vec<[i16; SCOPE_LENGTH]>,
+}
+
+impl Default for Activity {
+    fn default() -> Self {
+        Self {
+            peaks: [0.0; 2],
+            voice_count: 0,
+            keys: 0,
+            instrument: 0,
+            host: HostTime::default(),
+            subsong: 0,
+            tick: None,
+            is_previewing: false,
+            macro_steps: [None; MACRO_CODES],
+            scopes: vec![[0; SCOPE_LENGTH]; MOST_SCOPES],
+        }
+    }
+}
+
+impl Activity {
+    /// The step of a macro in the newest voice of the watched instrument.
+    pub fn macro_step(&self, target: MacroTarget) -> Option<u8> {
+        self.macro_steps[usize::from(target.code())]
+    }
+
+    /// A song channel's latest levels, oldest first.
+    pub fn scope(&self, channel: usize) -> &[i16; SCOPE_LENGTH] {
+        self.scopes.get(channel).unwrap_or(&[0; SCOPE_LENGTH])
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Exchange {
+    to_fill: Mailbox<Activity>,
+    filled: Mailbox<Activity>,
+    has_activity: AtomicBool,
+    is_watched: AtomicBool,
+    wants_scopes: AtomicBool,
+    instrument: AtomicUsize,
+}
+
+/// Keep one while the window is open, and only one.
+pub struct Watcher {
+    shared: Arc<Shared>,
+    shown: Box<Activity>,
+}
+
+impl Watcher {
+    pub(super) fn new(shared: Arc<Shared>) -> Self {
+        // The first watcher makes the travelling activity, which then stays for the later ones.
+        let exchange = &shared.watch;
+        if !exchange.has_activity.swap(true, Ordering::Relaxed) {
+            exchange.to_fill.send(Box::default());
+        }
+        exchange.filled.take().into_iter().for_each(|stale| exchange.to_fill.send(stale));
+        exchange.is_watched.store(true, Ordering::Relaxed);
+        Self { shared, shown: Box::default() }
+    }
+
+    /// The latest activity. Call it in every frame: a new one raises the repaint notifier, and
+    /// none comes while nothing sounds or changes.
+    pub fn poll(&mut self, instrument: usize, with_scopes: bool) -> &Activity {
+        let exchange = &self.shared.watch;
+        exchange.instrument.store(instrument, Ordering::Relaxed);
+        exchange.wants_scopes.store(with_scopes, Ordering::Relaxed);
+        if let Some(filled) = exchange.filled.take() {
+            exchange.to_fill.send(std::mem::replace(&mut self.shown, filled));
+        }
+        &self.shown
+    }
+}
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        self.shared.watch.is_watched.store(false, Ordering::Relaxed);
+    }
+}
+
+/// The audio thread's side.
+#[derive(Default)]
+pub(super) struct Reporter {
+    peaks: [f32; 2],
+    keys: u128,
+    host: HostTime,
+    with_scopes: bool,
+    /// Whether the window has been told of everything so far.
+    is_current: bool,
+}
+
+impl Reporter {
+    pub fn reset(&mut self) {
+        *self = Self { with_scopes: self.with_scopes, ..Self::default() };
+    }
+
+    pub fn note_change(&mut self) {
+        self.is_current = false;
+    }
+
+    pub fn note_event(&mut self, event: Event) {
+        match event {
+            Event::NoteOn { key, .. } => self.keys |= 1 << (key & 127),
+            Event::NoteOff(NoteMatch { key, .. }) | Event::Choke(NoteMatch { key, .. }) => {
+                self.keys &= key.map_or(0, |key| !(1 << (key & 127)));
+            }
+            Event::Controller { number: 120 | 123.., .. } => self.keys = 0,
+            _ => {}
+        }
+    }
+
+    pub fn report(&mut self, shared: &Shared, engine: &mut Engine, host: HostTime, outputs: &[StereoOutput]) {
+        let exchange = &shared.watch;
+        let is_watched = exchange.is_watched.load(Ordering::Relaxed);
+        let with_scopes = is_watched && exchange.wants_scopes.load(Ordering::Relaxed);
+        if std::mem::replace(&mut self.with_scopes, with_scopes) || with_scopes {
+            engine.song_mut().into_iter().for_each(|song| song.set_scopes(with_scopes));
+        }
+        let has_moved =
+            std::mem::replace(&mut self.host, host) != host && !(host.playing && engine.song().is_none());
+        self.is_current &= is_watched && engine.is_silent() && !has_moved;
+        if !is_watched || self.is_current {
+            return;
+        }
+        for (side, levels) in outputs.iter().flat_map(|output| output.iter().enumerate()) {
+            self.peaks[side] = levels.iter().fold(self.peaks[side], |peak, level| peak.max(level.abs()));
+        }
+        let Some(mut activity) = exchange.to_fill.take() else { return };
+        // The last report of a sound is one of silence.
+        self.is_current = self.peaks == [0.0; 2];
+        (activity.peaks, activity.keys, activity.host) = (std::mem::take(&mut self.peaks), self.keys, host);
+        (activity.voice_count, activity.instrument) = (engine.voice_count(), engine.instrument_for(0));
+        let instrument = exchange.instrument.load(Ordering::Relaxed);
+        for (step, code) in activity.macro_steps.iter_mut().zip(0..) {
+            *step = MacroTarget::from_code(code).and_then(|target| engine.macro_step(instrument, target));
+        }
+        (activity.subsong, activity.tick, activity.is_previewing) = engine
+            .song()
+            .map_or((0, None, false), |song| (song.subsong(), song.tick(), song.is_previewing()));
+        if let Some(song) = engine.song_mut().filter(|_| with_scopes) {
+            let scopes = activity.scopes.iter_mut().take(song.program().song().channel_count());
+            scopes.enumerate().for_each(|(channel, scope)| song.copy_scope(channel, scope));
+        }
+        exchange.filled.send(activity);
+        shared.repaint.request_repaint();
+    }
+}

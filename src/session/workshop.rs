@@ -1,0 +1,246 @@
+//! Brings the audio thread into line with the snapshot: by an update where that is enough, and
+//! else by a new engine.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use ingot_engine::{Checkpoints, Engine, InstrumentEdit, Options, SongProgram, Tuning, parameters};
+use ingot_formats::{Bank, Content};
+
+use super::deck::{Deck, Update};
+use super::player::{Format, Trash};
+use super::{Shared, Snapshot, guarded};
+use crate::files::Failure;
+
+/// It is emptied before each delivery, and the audio thread has at most two decks and two deliveries.
+const TRASH_CAPACITY: usize = 8;
+/// How far past the playhead a waiting engine's checkpoints must reach.
+const LEAD_SECONDS: f64 = 0.5;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Urgency {
+    Now,
+    /// A new version of a song that is playing waits until it can take over without a long seek.
+    InStride,
+}
+
+pub struct Workshop {
+    /// `None` until the host has activated the plugin.
+    format: Option<Format>,
+    trash: rtrb::Consumer<Trash>,
+    built: Option<Built>,
+    serial: u64,
+}
+
+/// The newest engine.
+struct Built {
+    /// What it plays, with the updates so far.
+    snapshot: Arc<Snapshot>,
+    format: Option<Format>,
+    program: Option<Arc<SongProgram>>,
+    checkpoints: Option<Arc<Checkpoints>>,
+    /// Whether instruments were swapped in, which the program and its checkpoints lack.
+    has_swaps: bool,
+    /// The engine, until it is handed over.
+    waiting: Option<Box<Deck>>,
+}
+
+impl Workshop {
+    pub fn new() -> (Self, rtrb::Producer<Trash>) {
+        let (sender, trash) = rtrb::RingBuffer::new(TRASH_CAPACITY);
+        (Self { format: None, trash, built: None, serial: 0 }, sender)
+    }
+
+    /// Has an engine ready that sounds as the saved project would.
+    pub fn activate(&mut self, shared: &Shared, format: Format) {
+        self.format = Some(format);
+        self.built.take_if(|built| built.has_swaps || shared.has_stopped.load(Ordering::Relaxed));
+        self.reconcile(shared, Urgency::Now);
+    }
+
+    pub fn checkpoints(&self) -> Option<Arc<Checkpoints>> {
+        self.built.as_ref()?.checkpoints.clone()
+    }
+
+    pub fn reconcile(&mut self, shared: &Shared, urgency: Urgency) {
+        while self.trash.pop().is_ok() {}
+        let snapshot = shared.snapshot();
+        let done = guarded(|| {
+            match self
+                .built
+                .as_mut()
+                .filter(|built| built.format == self.format && built.can_follow(&snapshot))
+            {
+                Some(built) => built.follow(shared, snapshot.clone(), self.serial),
+                None => self.build(shared, snapshot.clone()),
+            }
+            Ok(())
+        });
+        if done.is_err() {
+            self.fall_silent(shared, snapshot);
+        }
+        let Some(built) = &mut self.built else { return };
+        if (urgency == Urgency::Now || built.reaches_playhead(shared))
+            && let Some(deck) = built.waiting.take()
+        {
+            shared.decks.send(deck);
+        }
+    }
+
+    fn build(&mut self, shared: &Shared, snapshot: Arc<Snapshot>) {
+        let (project, earlier) = (&snapshot.project, self.built.take());
+        let mut options = Options::new(self.format.map_or(0.0, |format| format.sample_rate));
+        options.outputs = self.format.map_or(1, |format| format.outputs);
+        (options.preference, options.roms) = (project.preference.clone(), project.roms());
+        let is_another_file =
+            earlier.as_ref().is_none_or(|earlier| earlier.snapshot.opening != snapshot.opening);
+        let same_song = earlier.filter(|earlier| earlier.has_program_for(&snapshot));
+        let (mut program, checkpoints) =
+            same_song.map_or((None, None), |built| (built.program, built.checkpoints));
+        let mut bank = Bank::default();
+        if program.is_none() {
+            match snapshot.edited_content() {
+                Content::Song(song) => program = Some(Arc::new(SongProgram::new(song.into(), &options.roms))),
+                Content::Bank(edited) => bank = edited,
+            }
+        }
+        let engine = self.format.map(|_| match &program {
+            Some(program) => Engine::for_song(program.clone(), &options),
+            None => Engine::for_bank(&bank, &options),
+        });
+
+        let unplayed =
+            engine.as_ref().map(Engine::warnings).or(program.as_deref().map(SongProgram::warnings));
+        let mut warnings = [&snapshot.document.warnings, unplayed.unwrap_or_default()].concat();
+        warnings.extend(project.scala.tuning().err().map(|error| format!("The tuning is not used: {error}")));
+        shared.change(|current| {
+            if Arc::ptr_eq(&current.document, &snapshot.document) {
+                (current.program, current.warnings) = (program.clone(), warnings);
+            }
+        });
+
+        self.serial += 1;
+        let waiting = engine.map(|engine| Box::new(Deck { engine, serial: self.serial }));
+        let built = Built { snapshot, format: self.format, program, checkpoints, has_swaps: false, waiting };
+        let built = self.built.insert(built);
+        built.choose_checkpoints(shared);
+        built.deliver(shared, Vec::new(), self.serial);
+        if let Some(deck) = built.waiting.take_if(|_| is_another_file) {
+            shared.decks.send(deck);
+        }
+    }
+
+    /// After a panic in building, which must not be tried again and again.
+    fn fall_silent(&mut self, shared: &Shared, snapshot: Arc<Snapshot>) {
+        let name = &snapshot.project.file.name;
+        let error = Failure::new(format_args!("{name} cannot be played because of a fault in Ingot."));
+        shared.change(|current| current.error = Some(error));
+        self.serial += 1;
+        let waiting = self.format.map(|format| {
+            let engine = Engine::for_bank(&Bank::default(), &Options::new(format.sample_rate));
+            Box::new(Deck { engine, serial: self.serial })
+        });
+        self.built = Some(Built {
+            snapshot,
+            format: self.format,
+            program: None,
+            checkpoints: None,
+            has_swaps: false,
+            waiting,
+        });
+    }
+}
+
+impl Built {
+    fn has_assets_of(&self, wanted: &Snapshot) -> bool {
+        let (built, project) = (&self.snapshot.project, &wanted.project);
+        Arc::ptr_eq(&self.snapshot.document, &wanted.document)
+            && built.wavetables == project.wavetables
+            && built.ym2608_rhythm == project.ym2608_rhythm
+    }
+
+    fn has_program_for(&self, wanted: &Snapshot) -> bool {
+        self.has_assets_of(wanted) && !self.has_swaps && self.changed_instruments(wanted).is_empty()
+    }
+
+    fn changed_instruments(&self, wanted: &Snapshot) -> BTreeSet<usize> {
+        let (built, edits) = (&self.snapshot.project.instruments, &wanted.project.instruments);
+        built
+            .keys()
+            .chain(edits.keys())
+            .copied()
+            .filter(|index| built.get(index) != edits.get(index))
+            .collect()
+    }
+
+    /// Whether an update is enough. Chips, and the samples in their memories, are chosen in building.
+    fn can_follow(&self, wanted: &Arc<Snapshot>) -> bool {
+        let needs = |snapshot: &Snapshot, index| {
+            let instrument = snapshot.instrument(index)?;
+            Some((instrument.kind, instrument.sample.clone(), snapshot.target(index)))
+        };
+        let keeps_needs = |&index: &usize| needs(&self.snapshot, index) == needs(wanted, index);
+        Arc::ptr_eq(&self.snapshot, wanted)
+            || (self.has_assets_of(wanted)
+                && self.snapshot.project.preference == wanted.project.preference
+                && self.changed_instruments(wanted).iter().all(keeps_needs))
+    }
+
+    fn follow(&mut self, shared: &Shared, wanted: Arc<Snapshot>, serial: u64) {
+        let has_new_checkpoints = self.choose_checkpoints(shared);
+        let is_changed = !Arc::ptr_eq(&self.snapshot, &wanted) && self.snapshot.project != wanted.project;
+        if !is_changed && !has_new_checkpoints {
+            self.snapshot = wanted;
+            return;
+        }
+        let edit = |index| Some((index, InstrumentEdit::new(index, wanted.instrument(index)?.clone())));
+        let edits: Vec<_> = self.changed_instruments(&wanted).into_iter().filter_map(edit).collect();
+        (self.has_swaps, self.snapshot) = (self.has_swaps || !edits.is_empty(), wanted);
+        self.deliver(shared, edits, serial);
+    }
+
+    /// Returns whether the subsong needed new ones.
+    fn choose_checkpoints(&mut self, shared: &Shared) -> bool {
+        let Some(program) = self.program.as_ref().filter(|_| self.format.is_some()) else { return false };
+        let chosen = parameters::index_of("subsong").map_or(0, |index| shared.parameters.get(index) as usize);
+        let subsong = chosen.min(program.song().subsongs.len() - 1);
+        let are_stale = self.checkpoints.as_ref().is_none_or(|checkpoints| checkpoints.subsong() != subsong);
+        if are_stale {
+            self.checkpoints = Some(Arc::new(Checkpoints::new(program.clone(), subsong)));
+        }
+        are_stale
+    }
+
+    fn deliver(&mut self, shared: &Shared, edits: Vec<(usize, InstrumentEdit)>, serial: u64) {
+        let project = &self.snapshot.project;
+        let channels = self.program.as_ref().map_or(Vec::new(), |program| program.channels(0));
+        let strips = channels.iter().enumerate().map(|(index, channel)| {
+            (project.gain_of(index, channels.len()), project.output_of(index, channel.chip))
+        });
+        let mut update = Box::new(Update {
+            serial,
+            instruments: edits,
+            tuning: project.scala.tuning().unwrap_or(Tuning::EQUAL),
+            strips: strips.collect(),
+            checkpoints: self.checkpoints.clone(),
+        });
+        if let Some(deck) = &mut self.waiting {
+            return deck.apply(&mut update);
+        }
+        if let Some(mut missed) = shared.updates.take().filter(|missed| missed.serial == serial) {
+            missed.instruments.retain(|(old, _)| update.instruments.iter().all(|(new, _)| old != new));
+            update.instruments.append(&mut missed.instruments);
+        }
+        shared.updates.send(update);
+    }
+
+    fn reaches_playhead(&self, shared: &Shared) -> bool {
+        let tick = shared.playhead.load(Ordering::Relaxed) as u64;
+        let (Some(program), Some(checkpoints), 1..) = (&self.program, &self.checkpoints, tick) else {
+            return true;
+        };
+        let lead = LEAD_SECONDS * program.timeline(checkpoints.subsong()).tick_rate(tick);
+        checkpoints.reaches(tick) && checkpoints.reaches(tick + lead as u64)
+    }
+}
