@@ -52,6 +52,7 @@ fn files_past_the_limits_are_refused_in_little_memory() {
     let last_row = [0xfe, 0xfd, 1, 60, 0xff];
     for (what, file) in [
         ("a large file", vec![0; FILE_LIMIT + 1]),
+        ("a large text", [fixtures::imports::OPM.as_bytes(), &vec![0xe9; 50 << 20]].concat()),
         ("a compression bomb", compression_bomb()),
         ("a shared sample", new_song(250, 0x81, &[(6, sample(16, 1 << 19, &vec![0; 1 << 20]), 300)])),
         ("a shared sample of bits", new_song(250, 0x81, &[(6, sample(0, 1 << 23, &vec![0; 1 << 20]), 17)])),

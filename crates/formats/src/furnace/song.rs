@@ -71,7 +71,8 @@ pub(crate) fn read_song(bytes: &[u8], report: &mut Report) -> Result<Song> {
 }
 
 fn read_settings(file: &mut File, position: usize, identifier: &[u8; 4]) -> Result<Settings> {
-    file.block(position, &[identifier], "a list of settings", |_, block| {
-        Ok(Settings::parse(&block.reader.text()?))
-    })
+    let text = file.block(position, &[identifier], "a list of settings", |_, block| block.reader.text())?;
+    // A setting takes far more memory than its few bytes in the file.
+    at_most(text.lines().count(), 4096, "settings")?;
+    Ok(Settings::parse(&text))
 }

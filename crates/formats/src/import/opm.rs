@@ -29,6 +29,8 @@ struct Patch {
 }
 
 pub(crate) fn read(bytes: &[u8], import: &mut Import) -> Result<()> {
+    // Decoding can triple the text, and holds two copies of that.
+    import.report.charge(bytes.len() * 6)?;
     let mut patch: Option<Patch> = None;
     for (index, line) in decode_text(bytes).lines().enumerate() {
         let Some((label, rest)) = labelled(line) else { continue };

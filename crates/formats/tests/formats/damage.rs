@@ -62,6 +62,13 @@ fn a_cut_off_file_is_refused() {
 }
 
 #[test]
+fn an_endless_list_of_settings_is_refused() {
+    let text: String = (0..5000).map(|key| format!("{key}=\n")).collect();
+    let file = new_song(250, 0x80, &[(2, block("FLAG", bytes().text(&text)), 1)]);
+    assert!(read(&file).unwrap_err().to_string().contains("5000 settings"));
+}
+
+#[test]
 fn errors_tell_their_causes_apart() {
     assert!(matches!(read(b"RIFF and so on"), Err(Error::Unsupported(_))));
     assert!(matches!(read(&[]), Err(Error::Unsupported(_))));
