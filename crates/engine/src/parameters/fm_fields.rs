@@ -57,9 +57,9 @@ fn operator(index: usize, field: Operator) -> Option<MacroTarget> {
 #[rustfmt::skip]
 pub const FM_FIELDS: &[Field] = &[
     field!("fm_algorithm", "Algorithm", FM, Number(7), |it, _| it.fm.algorithm,
-        { Opn | Opm | Opz => 0..=7, Opl if it.fm.operator_count == 4 => 0..=3, Opl | OplDrums => 0..=1 }, channel(Channel::Algorithm)),
+        { Opn | Opm | Opz => 0..=7, Opl if it.fm.operator_count == 4 => 0..=3, Opl => 0..=1 }, channel(Channel::Algorithm)),
     field!("fm_feedback", "Feedback", FM, Amount(7), |it, _| it.fm.feedback,
-        { Opn | Opm | Opz | Opl | OplDrums | Opll => 0..=7 }, channel(Channel::Feedback)),
+        { Opn | Opm | Opz | Opl | Opll => 0..=7 }, channel(Channel::Feedback)),
     field!("fm_pitch_sensitivity", "LFO pitch sensitivity", FM, Amount(7), |it, _| it.fm.frequency_sensitivity,
         { Opn | Opm | Opz => 0..=7 }, channel(Channel::FrequencySensitivity)),
     field!("fm_level_sensitivity", "LFO level sensitivity", FM, Amount(3), |it, _| it.fm.amplitude_sensitivity,

@@ -55,6 +55,9 @@ pub fn plain(kind: InstrumentKind) -> Instrument {
             sounding,
         ];
     }
+    if kind == InstrumentKind::OplDrums {
+        instrument.fm.operators = [instrument.fm.operators[3]; 4];
+    }
     instrument.game_boy.envelope_length = 0;
     (instrument.c64.sustain, instrument.sid3.sustain) = (15, 255);
     instrument.multipcm.decay_rate = 0;
@@ -94,7 +97,7 @@ pub fn plain_for(target: Target) -> Instrument {
     let variants: [fn(&mut Instrument); 7] = [
         |_| {},
         |it| it.sample.use_sample = true,
-        |it| it.fm.operator_count = 4,
+        |it| (it.fm.operator_count, it.fm.operators[1].attack_rate) = (4, 0),
         |it| it.sample.use_wavetable = true,
         |it| it.fm.opll_preset = 4,
         |it| it.fm.opll_preset = 16,

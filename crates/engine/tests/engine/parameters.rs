@@ -9,7 +9,9 @@ use ingot_formats::{
 use crate::fixtures::*;
 use crate::listening::*;
 
-/// What the chip reads only when a note starts, or what shows only with a volume below the top.
+/// OPL's snare takes its phase from the hi-hat.
+const UNUSED: [(InstrumentKind, &str); 2] = [(OplDrums, "op1_multiplier"), (OplDrums, "op1_vibrato")];
+/// What the chip reads only when a note starts.
 const NOT_IN_MID_NOTE: [&str; 4] =
     ["game_boy_volume", "game_boy_envelope_length", "game_boy_direction", "game_boy_sound_length"];
 
@@ -144,7 +146,7 @@ fn every_field_is_heard_on_every_kind_that_has_it() {
                 prerequisites(&parameter.id, kind).iter().for_each(|(id, value)| _ = host.set(id, value));
                 is_heard(&mut host, index, !NOT_IN_MID_NOTE.contains(&field.id))
             });
-            if !heard {
+            if !heard && !UNUSED.contains(&(kind, &parameter.id)) {
                 unheard.push(format!("{kind:?}: {}", parameter.id));
             }
         }
