@@ -29,6 +29,7 @@ pub mod nes;
 pub mod opl;
 pub mod pc_engine;
 pub mod pcm;
+pub mod pcm_dac;
 pub mod pokey;
 pub mod powernoise;
 pub mod pv1000;

@@ -50,6 +50,11 @@ impl Setup<'_> {
         }
     }
 
+    /// Whether the song wants a sample in this chip's first memory.
+    pub fn holds(&self, sample: &ingot_formats::Sample) -> bool {
+        self.context.live || sample.presence[0] >> (self.position % 32) & 1 != 0
+    }
+
     /// The entry of `choices` (which is not empty) that a setting numbers, or the first.
     pub fn choice<T: Copy>(&self, key: &str, choices: &[T]) -> T {
         let chosen = usize::try_from(self.settings.integer(key, 0)).ok().and_then(|index| choices.get(index));

@@ -24,6 +24,8 @@ pub(crate) struct Envelope {
     /// The SID2 repairs the SID's faults: a counter that has passed a new period no longer has to
     /// go round, which delays a note by up to 33 ms, and the sustain level can be raised.
     repaired: bool,
+    /// Whether the next gate is to behave as on the SID2, and to count as new.
+    pub prepared: bool,
     stage: Stage,
     level: u8,
     frozen: bool,
@@ -41,6 +43,7 @@ impl Envelope {
             attack_decay: 0,
             sustain_release: 0,
             repaired,
+            prepared: false,
             stage: Stage::Release,
             level: 0,
             frozen: true,
@@ -53,8 +56,13 @@ impl Envelope {
 
     /// The state after power-on, `delay` clocks from now. An envelope that is not `frozen` then
     /// wraps from 0 to full, and falls from there.
-    pub fn powered_on(self, counter: usize, frozen: bool, delay: usize) -> Self {
-        Self { counter, frozen, ahead: delay, ..self }
+    pub fn powered_on(
+        [attack_decay, sustain_release]: [u8; 2],
+        counter: usize,
+        frozen: bool,
+        delay: usize,
+    ) -> Self {
+        Self { attack_decay, sustain_release, counter, frozen, ahead: delay, ..Self::new(false) }
     }
 
     pub fn is_silent(&self) -> bool {
@@ -75,10 +83,11 @@ impl Envelope {
     }
 
     pub fn set_gate(&mut self, gate: bool) {
-        if gate == (self.stage != Stage::Release) {
+        let prepared = gate && std::mem::take(&mut self.prepared);
+        if gate == (self.stage != Stage::Release) && !prepared {
             return;
         }
-        if self.repaired {
+        if self.repaired || prepared {
             (self.counter, self.divider_count) = (0, 0);
             self.level = if gate { self.level.min(0xfe) } else { self.level };
         } else if gate || self.stage == Stage::Attack {

@@ -94,8 +94,9 @@ impl Sid {
 
     /// A chip as Furnace starts it: the first two envelopes wrap to full at once, so that a note on
     /// the first tick has no attack.
-    pub fn just_powered_on(model: Model) -> Self {
-        let envelope = |counter, frozen| Envelope::new(false).powered_on(counter, frozen, WRITE_DELAY);
+    pub fn just_powered_on(model: Model, envelope_registers: [u8; 2]) -> Self {
+        let envelope =
+            |counter, frozen| Envelope::powered_on(envelope_registers, counter, frozen, WRITE_DELAY);
         Self { envelopes: [envelope(0, false), envelope(0, false), envelope(6, true)], ..Self::new(model) }
     }
 
@@ -110,6 +111,11 @@ impl Sid {
         if let Some(write) = self.writes.push(now, CLOCKS_PER_BUS_CYCLE as u64, (register, value)) {
             self.apply(write);
         }
+    }
+
+    /// Makes the voice's next gate start an attack at once, even if the gate is still on.
+    pub fn prepare_attack(&mut self, voice: usize) {
+        self.envelopes[voice % VOICES].prepared = true;
     }
 
     /// Sets the volume from the next tick on, as a sample player does.

@@ -3,18 +3,28 @@
 use crate::catalogue::ChipInfo;
 
 mod adpcm_b;
+mod amiga;
 mod ay;
 mod console;
 mod four_operator;
 mod game_boy;
+mod lynx;
 mod nes;
 mod opl;
 mod pc_engine;
 mod pcm;
+mod pcm_dac;
+mod pokey;
 mod rare;
+mod saa1099;
 mod scc;
+mod sid;
 pub(crate) mod silent;
 mod sn76489;
+mod snes;
+mod t6w28;
+mod tia;
+mod vera;
 mod virtual_boy;
 mod wonderswan;
 
@@ -42,6 +52,16 @@ pub(crate) const FAMILIES: &[&[ChipInfo]] = &[
     virtual_boy::CHIPS,
 
     // Home computers and other consoles
+    sid::CHIPS,
+    snes::CHIPS,
+    pcm_dac::CHIPS,
+    amiga::CHIPS,
+    vera::CHIPS,
+    tia::CHIPS,
+    pokey::CHIPS,
+    saa1099::CHIPS,
+    lynx::CHIPS,
+    t6w28::CHIPS,
 
     // Sample players
     pcm::CHIPS,

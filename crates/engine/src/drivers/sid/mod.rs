@@ -1,0 +1,118 @@
+//! The Commodore 64's SID, and the fantasy chips that grew out of it.
+
+mod c64;
+mod patch;
+mod sid2;
+mod sid3;
+mod sid3_effects;
+
+use ingot_formats::InstrumentKind;
+
+use super::console::wants_sample;
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
+use crate::driver::{ChipEffect, NTSC_CLOCK, PAL_CLOCK, assemble};
+
+/// A C64 for NTSC, one for PAL, and the SSI 2001 sound card.
+const CLOCKS: [f64; 3] = [NTSC_CLOCK * 2.0 / 7.0, PAL_CLOCK * 2.0 / 9.0, 14_318_180.0 / 16.0];
+const THREE_CHANNELS: &[&str] = &["Channel 1", "Channel 2", "Channel 3"];
+
+pub(super) const CHIPS: &[ChipInfo] = &[
+    ChipInfo {
+        id: 0x07,
+        name: "SID 8580",
+        channels: THREE_CHANNELS,
+        voicings: &[Voicing { hardware_voices: 3, ..Voicing::new("Voice", &[InstrumentKind::C64], &[0]) }],
+        build: |setup| assemble(c64::SidDriver::new(setup), setup),
+    },
+    ChipInfo {
+        id: 0x47,
+        name: "SID 6581",
+        channels: THREE_CHANNELS,
+        voicings: &[Voicing {
+            also_for: &[InstrumentKind::C64],
+            hardware_voices: 3,
+            ..Voicing::new("Voice", &[], &[0])
+        }],
+        build: |setup| assemble(c64::SidDriver::new(setup), setup),
+    },
+    ChipInfo {
+        id: 0xe2,
+        name: "SID 6581 with software PCM",
+        channels: &["Channel 1", "Channel 2", "Channel 3", "PCM"],
+        voicings: &[Voicing {
+            also_for: &[InstrumentKind::Sample],
+            c_4_sounds_as: None,
+            ..Voicing::new("Sample", &[], &[3])
+        }],
+        build: |setup| assemble(c64::SidDriver::new(setup), setup),
+    },
+    ChipInfo {
+        id: 0xf0,
+        name: "SID2",
+        channels: THREE_CHANNELS,
+        // Ring modulation and sync would tie a voice to its neighbour's note.
+        voicings: &[Voicing { hardware_voices: 3, ..Voicing::new("Voice", &[InstrumentKind::Sid2], &[0]) }],
+        build: |setup| assemble(sid2::Sid2Driver::new(setup), setup),
+    },
+    ChipInfo {
+        id: 0xf5,
+        name: "SID3",
+        channels: &["Channel 1", "Channel 2", "Channel 3", "Channel 4", "Channel 5", "Channel 6", "Wave"],
+        voicings: &[
+            Voicing {
+                suits: |instrument| !instrument.sid3.use_wavetable && !wants_sample(instrument),
+                hardware_voices: 6,
+                ..Voicing::new("Voice", &[InstrumentKind::Sid3], &[0])
+            },
+            Voicing {
+                suits: |instrument| instrument.sid3.use_wavetable && !wants_sample(instrument),
+                ..Voicing::new("Wavetable", &[InstrumentKind::Sid3], &[6])
+            },
+            Voicing {
+                suits: wants_sample,
+                c_4_sounds_as: None,
+                ..Voicing::new("Sample", &[InstrumentKind::Sid3], &[6])
+            },
+        ],
+        build: |setup| assemble(sid3::Sid3Driver::new(setup), setup),
+    },
+];
+
+/// For an oscillator whose phase has `phase_bits`, and whose frequency register goes up to `largest`.
+fn rules(maximum_volume: i32, clock: f64, phase_bits: i32, largest: i32) -> Rules {
+    Rules {
+        largest_raw: largest,
+        pitch_macro_limit: 1 << 16,
+        note_off_stops_macros: false,
+        release_keys_off: true,
+        portamento_restarts_macros: false,
+        ..Rules::new(
+            maximum_volume,
+            VolumeLaw::Linear,
+            Scale::frequency(clock, 2f64.powi(phase_bits - 5), largest),
+        )
+    }
+}
+
+/// In old songs a portamento strikes the note again.
+fn restart_on_portamento(command: Command, channel: &mut Channel, context: Context) {
+    let compatibility = context.compatibility();
+    let restarts = compatibility.reset_macro_on_portamento || compatibility.pre_note_ignores_effects;
+    if matches!(command, Command::Sliding { to_note: true, .. }) && channel.active && restarts {
+        channel.start_macros(context);
+        channel.key_on = true;
+    }
+}
+
+/// In songs the SID2 and SID3 keep the level that a volume macro left, even for a note without one.
+fn keep_volume(command: Command, channel: &mut Channel, written: u8, context: Context) {
+    if matches!(command, Command::NoteOn(_)) && !context.live {
+        channel.output_volume = written.into();
+    }
+}
+
+/// The value of an effect that takes the low digit of its code as a third.
+fn wide_value(effect: ChipEffect) -> i32 {
+    i32::from(effect.code & 15) << 8 | i32::from(effect.value)
+}

@@ -1,0 +1,210 @@
+//! The Atari 2600's TIA.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::tia::{CHANNELS, CLOCKS_PER_TICK, Mixing, Tia};
+use ingot_formats::{ChannelMacro, InstrumentKind};
+
+use super::console::{commanded_volume, has_fresh_volume, pitch_is_due};
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
+use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+
+/// Here pitch is always linear, and both it and periods have this many steps to one.
+const FINE: i32 = 256;
+const LONGEST_PERIOD: i32 = 31;
+const C_0: i32 = 60;
+const SQUARE: u8 = 4;
+/// By shape, the divider's carries in two cycles of the pitch that is heard.
+const CYCLES: [f64; 16] =
+    [1.0, 30.0, 465.0, 58.125, 4.0, 4.0, 62.0, 62.0, 63.875, 62.0, 62.0, 1.0, 12.0, 12.0, 186.0, 186.0];
+/// The same as old songs have it, with 0 for the shapes that are silent.
+const OLD_CYCLES: [f64; 16] =
+    [0.0, 30.6, 480.0, 60.0, 4.05, 4.05, 63.0, 63.0, 63.0, 63.0, 63.0, 0.0, 12.0, 12.0, 189.0, 189.0];
+
+pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
+    id: 0x84,
+    name: "Atari TIA",
+    channels: &["Channel 1", "Channel 2"],
+    // The two channels compress each other, so each voice has a chip of its own.
+    voicings: &[
+        Voicing { hardware_voices: 2, ..Voicing::new("Channel", &[InstrumentKind::Tia], &[0]) },
+        Voicing {
+            also_for: &[InstrumentKind::Tia],
+            hardware_voices: 2,
+            settings: &[("softwarePitch", "true")],
+            ..Voicing::new("Software pitch", &[], &[0])
+        },
+    ],
+    build: |setup| assemble(TiaDriver::new(setup), setup),
+}];
+
+#[derive(Clone, Copy)]
+struct Voice {
+    shape: u8,
+    /// The note with its slides in fine steps, or a raw period.
+    position: i32,
+    arpeggio: Arpeggio,
+}
+
+#[derive(Clone)]
+struct TiaDriver {
+    core: Tia,
+    voices: [Voice; CHANNELS],
+    clock: f64,
+    stereo: bool,
+    software_pitch: bool,
+    old_pitch: bool,
+}
+
+fn position_of(tone: Tone) -> i32 {
+    match tone {
+        Tone::Key(key) => key.saturating_mul(FINE),
+        Tone::Raw(period) => period,
+    }
+}
+
+impl TiaDriver {
+    fn new(setup: &Setup) -> Self {
+        let mixing = setup.choice("mixingType", &[Mixing::Joined, Mixing::Averaged, Mixing::Stereo]);
+        Self {
+            core: Tia::new(mixing),
+            voices: [Voice { shape: SQUARE, position: C_0 * FINE, arpeggio: Arpeggio::Relative(0) };
+                CHANNELS],
+            clock: setup.clock(&[NTSC_CLOCK, PAL_CLOCK * 0.8]),
+            stereo: mixing == Mixing::Stereo,
+            software_pitch: setup.settings.boolean("softwarePitch", false),
+            old_pitch: setup.settings.boolean("oldPitch", false),
+        }
+    }
+
+    fn set_shape(&mut self, index: usize, shape: u8) {
+        self.voices[index].shape = shape & 15;
+        self.core.set_shape(index, shape);
+    }
+
+    /// In fine steps. Low square notes also move to the shapes that can reach them.
+    fn period(&mut self, index: usize, channel: &Channel, context: Context) -> i32 {
+        let (Voice { mut shape, position, arpeggio }, pitch) = (self.voices[index], &channel.pitch);
+        if pitch.raw {
+            let period = position.wrapping_add(pitch.macro_offset);
+            return (if self.software_pitch { period } else { period << 8 }) & 0x1fff;
+        }
+        let note = match arpeggio {
+            Arpeggio::Fixed(key) => return ((key - C_0) & LONGEST_PERIOD) * FINE,
+            Arpeggio::Relative(semitones) => {
+                position.saturating_add((semitones + context.transposition - C_0) * FINE)
+            }
+        };
+        if matches!(shape, 4 | 5) {
+            shape = match note.div_euclid(FINE) {
+                ..39 => 6,
+                39 if !self.old_pitch => 6,
+                39..59 => 12,
+                _ => SQUARE,
+            };
+            self.core.set_shape(index, shape);
+        }
+        // A played note's bend comes in the usual 128ths of a semitone.
+        let offset = if context.live { 2 * pitch.bend } else { pitch.bend } + pitch.macro_offset;
+        let semitones = (f64::from(note) + f64::from(offset)) / f64::from(FINE) + 3.0;
+        let hertz = context.tuning() / 16.0 * (semitones / 12.0).exp2();
+        let period = if self.old_pitch {
+            let cycle = OLD_CYCLES[usize::from(shape)];
+            let carries = if cycle > 0.0 { 31_400.0 / (cycle * (hertz / 4.0).max(0.5)) } else { 0.0 };
+            if matches!(shape, 12 | 13) { carries.round() } else { carries.ceil() }
+        } else {
+            self.clock * 4.0 / CLOCKS_PER_TICK / (hertz * CYCLES[usize::from(shape)]).max(1.0)
+        };
+        (((period - 1.0) * f64::from(FINE)) as i32).clamp(0, LONGEST_PERIOD * FINE)
+    }
+}
+
+impl Driver for TiaDriver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Steps(self.clock / CLOCKS_PER_TICK)]
+    }
+
+    fn is_stereo(&self) -> bool {
+        self.stereo
+    }
+
+    fn rules(&self, _: usize) -> Rules {
+        Rules {
+            largest_raw: if self.software_pitch { 0x1fff } else { LONGEST_PERIOD },
+            slides_from_output_volume: false,
+            skips_repeated_volume: false,
+            always_gets_volume: false,
+            key_off_ends_arpeggio: true,
+            ..Rules::new(15, VolumeLaw::LinearUnlessOld, Scale::SEMITONES)
+        }
+    }
+
+    fn intercept(
+        &mut self,
+        command: Command,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> Option<Command> {
+        let Command::Slide { speed, target } = command else { return Some(command) };
+        let (position, pitch) = (&mut self.voices[index].position, &mut channels[index].pitch);
+        let speed = if context.live { speed.saturating_mul(2) } else { speed }.max(0);
+        let target = position_of(target);
+        *position = target.clamp(position.saturating_sub(speed), position.saturating_add(speed));
+        (pitch.arrived, pitch.changed) = (*position == target, true);
+        pitch.sliding &= !pitch.arrived;
+        None
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let (channel, voice) = (&channels[index], &mut self.voices[index]);
+        if let Command::NoteOn(Some(tone)) | Command::Legato(tone) = command {
+            voice.position = position_of(tone);
+        }
+        if matches!(command, Command::NoteOn(_) | Command::NoteOff | Command::Refresh) {
+            voice.arpeggio = Arpeggio::Relative(0);
+        }
+        if let Command::NoteOn(_) = command {
+            let resets = channel.instrument_changed && !channel.macros.is_present(ChannelMacro::Waveform);
+            let shape = if resets { SQUARE } else { voice.shape };
+            self.set_shape(index, shape);
+        }
+        if let Some(volume) = commanded_volume(command, channel, false, context) {
+            self.core.set_volume(index, volume);
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, channels: &mut [Channel], index: usize, _: Context) -> bool {
+        let ChipEffect { stage: Stage::AfterNote, code: 0x10, value } = effect else { return false };
+        self.set_shape(index, value);
+        channels[index].pitch.changed = true;
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        for (index, channel) in channels.iter_mut().enumerate() {
+            if !channel.active || has_fresh_volume(channel) {
+                self.core.set_volume(index, if channel.active { channel.output_volume as u8 } else { 0 });
+            }
+            if let Some(arpeggio) = channel.macros.fresh(ChannelMacro::Arpeggio) {
+                self.voices[index].arpeggio = Arpeggio::from_macro(arpeggio);
+            }
+            if let Some(shape) = channel.macros.fresh(ChannelMacro::Waveform) {
+                self.set_shape(index, shape as u8);
+                channel.pitch.changed = true;
+            }
+            if pitch_is_due(channel) {
+                let period = self.period(index, channel, context);
+                if self.software_pitch {
+                    self.core.set_fine_period(index, period as u16);
+                } else {
+                    self.core.set_period(index, ((period + FINE / 2) / FINE) as u8);
+                }
+            }
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
+        self.core.render(&mut output.steps(0));
+    }
+}

@@ -1,0 +1,195 @@
+//! The Commander X16's VERA.
+
+use ingot_chips::output::{Output, Stream};
+use ingot_chips::vera::{CHANNELS, Revision, SAMPLE_VOLUMES, Vera};
+use ingot_formats::{ChannelMacro, Encoding, InstrumentKind};
+
+use super::console::{Dac, commanded_volume};
+use crate::catalogue::{ChipInfo, Voicing};
+use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
+use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+
+const SAMPLE_CHANNEL: usize = CHANNELS;
+/// The sample rate register's value for one frame a tick.
+const FULL_RATE: i32 = 128;
+const BLOCK: usize = 256;
+
+pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
+    id: 0xac,
+    name: "VERA",
+    channels: &[
+        "Channel 1",
+        "Channel 2",
+        "Channel 3",
+        "Channel 4",
+        "Channel 5",
+        "Channel 6",
+        "Channel 7",
+        "Channel 8",
+        "Channel 9",
+        "Channel 10",
+        "Channel 11",
+        "Channel 12",
+        "Channel 13",
+        "Channel 14",
+        "Channel 15",
+        "Channel 16",
+        "PCM",
+    ],
+    voicings: &[
+        Voicing::new("PSG", &[InstrumentKind::Vera], &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]),
+        Voicing {
+            also_for: &[InstrumentKind::Sample],
+            c_4_sounds_as: None,
+            ..Voicing::new("Sample", &[], &[SAMPLE_CHANNEL])
+        },
+    ],
+    build: |setup| assemble(VeraDriver::new(setup), setup),
+}];
+
+#[derive(Clone)]
+struct VeraDriver {
+    core: Vera,
+    clock: f64,
+    dac: Dac,
+    sample_level: i32,
+    sample_volume: u8,
+    sample_sides: [bool; 2],
+}
+
+impl VeraDriver {
+    fn new(setup: &Setup) -> Self {
+        let revision = match setup.settings.integer("chipType", 3) {
+            0 => Revision::Initial,
+            1 => Revision::FineVolume,
+            2 => Revision::BentWaves,
+            _ => Revision::SlowNoise,
+        };
+        Self {
+            core: Vera::new(revision),
+            clock: setup.clock(&[25e6]),
+            dac: Dac::default(),
+            sample_level: 0,
+            sample_volume: 0,
+            sample_sides: [true; 2],
+        }
+    }
+
+    fn volume_and_sides(&mut self, index: usize) -> (&mut u8, &mut [bool; 2]) {
+        match self.core.registers.get_mut(index) {
+            Some(registers) => (&mut registers.volume, &mut registers.sides),
+            None => (&mut self.sample_volume, &mut self.sample_sides),
+        }
+    }
+
+    fn update_sample(&mut self, channel: &mut Channel, context: Context) {
+        if let Some(level) = channel.macros.fresh(ChannelMacro::Volume) {
+            channel.output_volume = (channel.volume + (level / 4).min(15) - 15).max(0);
+            self.sample_volume = channel.output_volume as u8;
+        }
+        if channel.pitch.changed {
+            channel.pitch.macro_offset = 0;
+            self.dac
+                .stream
+                .set_rate(channel.pitch.value(context).clamp(0, FULL_RATE).into(), FULL_RATE.into());
+        }
+    }
+}
+
+impl Driver for VeraDriver {
+    fn streams(&self) -> Vec<Stream> {
+        vec![Stream::Samples((self.clock / 512.0).floor())]
+    }
+
+    fn is_stereo(&self) -> bool {
+        true
+    }
+
+    fn rules(&self, index: usize) -> Rules {
+        let (maximum_volume, largest_raw, scale) = match index {
+            SAMPLE_CHANNEL => {
+                (15, FULL_RATE, Scale::frequency(self.clock, 65_536.0, FULL_RATE).following_sample())
+            }
+            _ => (63, 0xffff, Scale::frequency(self.clock, 2_097_152.0, 0xffff)),
+        };
+        Rules {
+            largest_raw: largest_raw | 0xff,
+            slides_from_output_volume: false,
+            skips_repeated_volume: false,
+            always_gets_volume: false,
+            ..Rules::new(maximum_volume, VolumeLaw::Logarithmic, scale)
+        }
+    }
+
+    fn prepare_note(&mut self, channel: &mut Channel, index: usize, _: Context) {
+        channel.plays_sample = index == SAMPLE_CHANNEL;
+    }
+
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let channel = &mut channels[index];
+        let (volume, sides) = self.volume_and_sides(index);
+        *volume = commanded_volume(command, channel, true, context).unwrap_or(*volume);
+        match command {
+            Command::NoteOff => *volume = 0,
+            Command::Pan { left, right } => *sides = [left > 0, right > 0],
+            _ => {}
+        }
+        if index == SAMPLE_CHANNEL {
+            // In a song, only samples that are stored as plain frames are played.
+            let is_plain = |&index: &usize| {
+                matches!(context.samples()[index].encoding, Encoding::Pcm8 | Encoding::Pcm16)
+            };
+            channel.sample = channel.sample.filter(|index| context.live || is_plain(index));
+            self.dac.react(command, channel);
+        }
+    }
+
+    fn effect(&mut self, effect: ChipEffect, _: &mut [Channel], index: usize, _: Context) -> bool {
+        let ChipEffect { stage: Stage::BeforeNote, code: code @ (0x20 | 0x22), value } = effect else {
+            return false;
+        };
+        if let Some(registers) = self.core.registers.get_mut(index) {
+            *if code == 0x20 { &mut registers.waveform } else { &mut registers.pulse_width } = value;
+        }
+        true
+    }
+
+    fn update(&mut self, channels: &mut [Channel], context: Context) {
+        for (registers, channel) in self.core.registers.iter_mut().zip(&*channels) {
+            if channel.macros.any_fresh() {
+                let fresh = |target: ChannelMacro| channel.macros.fresh(target).map(|value| value as u8);
+                registers.volume =
+                    fresh(ChannelMacro::Volume).map_or(registers.volume, |_| channel.output_volume as u8);
+                registers.pulse_width = fresh(ChannelMacro::Duty).unwrap_or(registers.pulse_width);
+                registers.waveform = fresh(ChannelMacro::Waveform).unwrap_or(registers.waveform);
+                registers.sides =
+                    fresh(ChannelMacro::PanLeft).map_or(registers.sides, |pan| [pan & 2 != 0, pan & 1 != 0]);
+            }
+            if channel.pitch.changed {
+                registers.frequency = channel.pitch.value(context).clamp(0, 0xffff) as u16;
+            }
+        }
+        if let Some(channel) = channels.get_mut(SAMPLE_CHANNEL) {
+            self.update_sample(channel, context);
+        }
+    }
+
+    fn render(&mut self, output: &mut Output, _: &mut [Channel], context: Context) {
+        let mut samples = output.samples(0);
+        self.core.render(&mut samples.fork());
+        let gain = f32::from(SAMPLE_VOLUMES[usize::from(self.sample_volume & 15)]) / 32.0;
+        let [left, right] = self.sample_sides.map(|on| if on { gain } else { 0.0 });
+        while !samples.is_empty() && self.dac.stream.sample.is_some() {
+            let (mut block, mut levels) = (samples.take(BLOCK), [0; BLOCK]);
+            for level in &mut levels[..block.len()] {
+                let held = if self.dac.stream.sample.is_some() { self.sample_level } else { 0 };
+                self.sample_level = self.dac.stream.advance(1, context).map_or(held, i32::from);
+                *level = self.sample_level;
+            }
+            block.add(SAMPLE_CHANNEL, &levels, left, right);
+        }
+        if self.dac.stream.sample.is_none() {
+            self.sample_level = 0;
+        }
+    }
+}
