@@ -2,7 +2,7 @@
 
 use ingot_chips::fm::opm::{self, Opm};
 use ingot_chips::fm::opn::{self, Opn};
-use ingot_chips::output::Samples;
+use ingot_chips::output::{MAX_SPAN, Samples};
 use ymfm_sys::ffi::ChipType;
 
 use crate::{Case, Core, Write};
@@ -87,10 +87,14 @@ fn opm_music(step: usize, lfo: bool, is_opz: bool) -> Vec<Write> {
 }
 
 pub fn compare() {
-    for (name, lfo) in [("YM2612", false), ("YM2612 with LFO", true)] {
+    for (name, lfo, span) in [
+        ("YM2612", false, MAX_SPAN),
+        ("YM2612 with LFO", true, MAX_SPAN),
+        ("YM2612, 25-tick spans", false, 25),
+    ] {
         let music = &|step| opn_music(step, lfo);
         let case = Case { name, peer: ChipType::Ym2612, clock: 7_670_454, channels: opn::CHANNELS, music };
-        case.compare(Opn::new(opn::Model::Ym2612, 1.0, false));
+        case.compare_in_spans(Opn::new(opn::Model::Ym2612, 1.0, false), span);
     }
     for (name, model, peer, lfo) in [
         ("YM2151", opm::Model::Ym2151, ChipType::Ym2151, false),

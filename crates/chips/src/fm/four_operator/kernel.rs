@@ -1,7 +1,10 @@
 //! The engine's work on each tick, for all channels at once.
 
 use super::envelope::{Clock, LOWEST_LEVEL};
-use super::{Bank, Engine, FIRST, FOURTH, OPERATORS, SECOND, THIRD, TICKS_PER_ENVELOPE_CLOCK};
+use super::{
+    Bank, Engine, FIRST, FOURTH, OPERATORS, SECOND, STAGED_TICKS, THIRD, TICKS_PER_ENVELOPE_CLOCK, TO_FOURTH,
+    TO_SECOND, TO_THIRD,
+};
 use crate::fm::lanes::{self, Kernel, LANES, Lanes, Row};
 use crate::fm::operator::{magnitude, power, quarter, signed};
 use crate::fm::tables::{ATTENUATED_SINE, AttenuatedWave, LOG_SINE, Table};
@@ -51,7 +54,7 @@ trait Shape: Copy {
     /// Whether operator 3 hears operators 1 and 2, and operator 4 hears operator 2, a tick late.
     const PIPELINED: bool = true;
 
-    fn level<L: Lanes>(self, bank: &Bank, phase: L) -> L;
+    fn level<L: Lanes>(self, bank: &Bank, phase: L, attenuation: L) -> L;
 
     #[inline(always)]
     fn accumulate<L: Lanes>(sum: L, carrier: L) -> L {
@@ -64,8 +67,8 @@ struct Sine<const NINE_BIT: bool>(&'static AttenuatedWave);
 
 impl<const NINE_BIT: bool> Shape for Sine<NINE_BIT> {
     #[inline(always)]
-    fn level<L: Lanes>(self, bank: &Bank, phase: L) -> L {
-        signed(magnitude(self.0, quarter(phase), bank.attenuation.load()), phase.has_bit(9))
+    fn level<L: Lanes>(self, _: &Bank, phase: L, attenuation: L) -> L {
+        signed(magnitude(self.0, quarter(phase), attenuation), phase.has_bit(9))
     }
 
     #[inline(always)]
@@ -81,8 +84,8 @@ impl Shape for Direct {
     const PIPELINED: bool = false;
 
     #[inline(always)]
-    fn level<L: Lanes>(self, bank: &Bank, phase: L) -> L {
-        Sine::<false>(&ATTENUATED_SINE).level(bank, phase)
+    fn level<L: Lanes>(self, bank: &Bank, phase: L, attenuation: L) -> L {
+        Sine::<false>(&ATTENUATED_SINE).level(bank, phase, attenuation)
     }
 }
 
@@ -93,9 +96,9 @@ impl Shape for Waveforms {
     const PIPELINED: bool = false;
 
     #[inline(always)]
-    fn level<L: Lanes>(self, bank: &Bank, phase: L) -> L {
+    fn level<L: Lanes>(self, bank: &Bank, phase: L, attenuation: L) -> L {
         let entry = (phase & L::splat(1023) | bank.wave_start.load()).look_up(&WAVEFORMS);
-        let logarithm = entry.without(L::splat(NEGATIVE.into())) + (bank.attenuation.load::<L>() << 2);
+        let logarithm = entry.without(L::splat(NEGATIVE.into())) + (attenuation << 2);
         signed(power(logarithm), entry.has_bit(15))
     }
 }
@@ -115,25 +118,103 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn frame<L: Lanes, S: Shape>(&mut self, shape: S, history: &mut [L; 3]) -> L {
-        let [last_first, older_first, last_second] = *history;
-        let paths = &self.paths;
-        let feedback = (last_first + older_first).shift_right(self.feedback_shift.load());
+    fn next_first<L: Lanes>(&mut self, shape: impl Shape, history: &mut [L; 3]) -> L {
+        let feedback = (history[0] + history[1]).shift_right(self.feedback_shift.load());
         let first = self.banks[FIRST].next_level(shape, feedback & self.has_feedback.load());
-        let second = self.banks[SECOND].next_level(shape, (first & paths[0].load()) >> 1);
-        let (late_first, late_second) =
-            if S::PIPELINED { (last_first, last_second) } else { (first, second) };
-        let modulation = (late_first & paths[1].load()) + (late_second & paths[2].load());
-        let third = self.banks[THIRD].next_level(shape, modulation >> 1);
-        let modulation =
-            (first & paths[3].load()) + (late_second & paths[4].load()) + (third & paths[5].load());
-        let fourth = self.banks[FOURTH].next_level(shape, modulation >> 1);
-        *history = [first, last_first, second];
+        (history[0], history[1]) = (first, history[0]);
+        first
+    }
+
+    /// The modulation that some operators give through the paths from `start` on.
+    #[inline(always)]
+    fn modulation<L: Lanes>(&self, start: usize, levels: &[L]) -> L {
         let mut sum = L::splat(0);
-        for (bank, level) in self.banks.iter().zip([first, third, second, fourth]) {
-            sum = S::accumulate(sum, level & bank.is_carrier.load());
+        for (index, &level) in levels.iter().enumerate() {
+            sum = sum + (level & self.paths[start + index].load());
         }
-        sum & self.is_sounding.load()
+        sum >> 1
+    }
+
+    /// `levels` are in register order.
+    #[inline(always)]
+    fn mix<L: Lanes, S: Shape>(&self, levels: [L; OPERATORS]) -> L {
+        let mut sum = L::splat(0);
+        for (operator, &level) in levels.iter().enumerate() {
+            sum = S::accumulate(sum, level & self.banks[operator].is_carrier.load());
+        }
+        sum
+    }
+
+    /// As in the chip, no operator needs the one just before it, so two look-ups are always under way.
+    #[inline(always)]
+    fn run_pipelined<L: Lanes, S: Shape>(&mut self, shape: S, history: &mut [L; 3], frames: &mut [Row]) {
+        for frame in frames {
+            // While all is silent the phases rest: each starts again with its key.
+            *frame = Row::ZERO;
+            if self.sounding != 0 {
+                let [late_first, _, late_second] = *history;
+                let first = self.next_first(shape, history);
+                let modulation = self.modulation(TO_THIRD, &[late_first, late_second]);
+                let third = self.banks[THIRD].next_level(shape, modulation);
+                let modulation = self.modulation(TO_SECOND, &[first]);
+                let second = self.banks[SECOND].next_level(shape, modulation);
+                let modulation = self.modulation(TO_FOURTH, &[first, late_second, third]);
+                let fourth = self.banks[FOURTH].next_level(shape, modulation);
+                history[2] = second;
+                frame.store(self.mix::<L, S>([first, third, second, fourth]) & self.is_sounding.load());
+            }
+            self.advance_envelopes::<L>();
+        }
+    }
+
+    /// Here each operator would wait for the one before, so each is computed for all the ticks in turn.
+    #[inline(always)]
+    fn run_direct<L: Lanes, S: Shape>(&mut self, shape: S, history: &mut [L; 3], frames: &mut [Row]) {
+        let mut sounding = 0;
+        for (tick, frame) in frames.iter_mut().enumerate().take(STAGED_TICKS) {
+            (*frame, self.staged[tick][FIRST]) = (Row::ZERO, self.is_sounding);
+            if self.sounding != 0 {
+                frame.store(self.next_first(shape, history));
+                for operator in [SECOND, THIRD, FOURTH] {
+                    self.staged[tick][operator].store(self.banks[operator].next_input::<L>());
+                }
+            }
+            sounding |= self.sounding;
+            self.advance_envelopes::<L>();
+        }
+        let ticks = if sounding == 0 { 0 } else { frames.len().min(STAGED_TICKS) };
+        for (tick, frame) in frames[..ticks].iter().enumerate() {
+            let modulation = self.modulation::<L>(TO_SECOND, &[frame.load()]);
+            self.finish_staged(shape, tick, SECOND, modulation);
+        }
+        for (tick, frame) in frames[..ticks].iter().enumerate() {
+            let modulation =
+                self.modulation::<L>(TO_THIRD, &[frame.load(), self.staged[tick][SECOND].load()]);
+            self.finish_staged(shape, tick, THIRD, modulation);
+        }
+        for (tick, frame) in frames[..ticks].iter_mut().enumerate() {
+            let (first, second, third) =
+                (frame.load(), self.staged[tick][SECOND].load(), self.staged[tick][THIRD].load());
+            let fourth: L =
+                self.finish_staged(shape, tick, FOURTH, self.modulation(TO_FOURTH, &[first, second, third]));
+            frame.store(self.mix::<L, S>([first, third, second, fourth]) & self.staged[tick][FIRST].load());
+        }
+    }
+
+    /// Turns an operator's staged input into its level.
+    #[inline(always)]
+    fn finish_staged<L: Lanes>(
+        &mut self,
+        shape: impl Shape,
+        tick: usize,
+        operator: usize,
+        modulation: L,
+    ) -> L {
+        let input: L = self.staged[tick][operator].load();
+        let level =
+            shape.level(&self.banks[operator], (input >> 22) + modulation, input & L::splat(LOWEST_LEVEL));
+        self.staged[tick][operator].store(level);
+        level
     }
 
     #[inline(always)]
@@ -167,10 +248,22 @@ impl Engine {
 
 impl Bank {
     #[inline(always)]
-    fn next_level<L: Lanes>(&mut self, shape: impl Shape, modulation: L) -> L {
+    fn next_phase<L: Lanes>(&mut self) -> L {
         let phase: L = self.phase.load();
         self.phase.store(phase + self.phase_step.load());
-        shape.level(self, (phase >> 22) + modulation)
+        phase
+    }
+
+    #[inline(always)]
+    fn next_level<L: Lanes>(&mut self, shape: impl Shape, modulation: L) -> L {
+        let phase = self.next_phase::<L>() >> 22;
+        shape.level(self, phase + modulation, self.attenuation.load())
+    }
+
+    /// The phase, with the attenuation in its low bits.
+    #[inline(always)]
+    fn next_input<L: Lanes>(&mut self) -> L {
+        self.next_phase::<L>().without(L::splat(LOWEST_LEVEL)) | self.attenuation.load()
     }
 
     /// Moves each envelope along its course, and returns the lanes that came to its end.
@@ -207,10 +300,12 @@ impl<S: Shape> Kernel for Run<'_, S> {
         }
         let mut history: [L; 3] =
             [engine.history[0].load(), engine.history[1].load(), engine.history[2].load()];
-        for frame in frames {
-            // While all is silent the phases rest: each starts again with its key.
-            frame.store(if engine.sounding == 0 { L::splat(0) } else { engine.frame(shape, &mut history) });
-            engine.advance_envelopes::<L>();
+        if S::PIPELINED {
+            engine.run_pipelined(shape, &mut history, frames);
+        } else {
+            for frames in frames.chunks_mut(STAGED_TICKS) {
+                engine.run_direct(shape, &mut history, frames);
+            }
         }
         for (row, levels) in engine.history.iter_mut().zip(history) {
             row.store(levels);

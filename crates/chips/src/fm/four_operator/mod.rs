@@ -30,6 +30,7 @@ pub const LEVEL_GROUP: usize = 1;
 const TICKS_PER_ENVELOPE_CLOCK: usize = 3;
 /// The envelope counter runs from 1 to 4095, as its carry is added back.
 const COUNTER_PERIOD: u16 = 4095;
+const STAGED_TICKS: usize = 32;
 /// The chip's phase has 20 bits. Ours has these below them, for OPZ's fixed frequencies.
 const PHASE_FRACTION_BITS: u32 = 12;
 
@@ -42,6 +43,10 @@ const SECOND_TO_FOURTH: u8 = 0b0000_1000;
 const THIRD_TO_FOURTH: u8 = 0b0001_1111;
 const PATHS: [u8; 6] =
     [FIRST_TO_SECOND, FIRST_TO_THIRD, SECOND_TO_THIRD, FIRST_TO_FOURTH, SECOND_TO_FOURTH, THIRD_TO_FOURTH];
+/// Where the paths into each operator start.
+const TO_SECOND: usize = 0;
+const TO_THIRD: usize = 1;
+const TO_FOURTH: usize = 3;
 const CARRIERS: [u8; OPERATORS] = [0b1000_0000, 0b1110_0000, 0b1111_0000, 0b1111_1111];
 
 /// The frequency that each detune magnitude adds at each key code.
@@ -129,6 +134,8 @@ pub struct Engine {
     has_feedback: Row,
     /// The last two levels of operator 1, and the last of operator 2.
     history: [Row; 3],
+    /// Working space of the direct datapaths. In the place of operator 1 it has `is_sounding`.
+    staged: [[Row; OPERATORS]; STAGED_TICKS],
     tremolo: Row,
     /// The mask of `sounding`.
     is_sounding: Row,
@@ -163,6 +170,7 @@ impl Engine {
             feedback_shift: Row::ZERO,
             has_feedback: Row::ZERO,
             history: [Row::ZERO; 3],
+            staged: [[Row::ZERO; OPERATORS]; STAGED_TICKS],
             tremolo: Row::ZERO,
             is_sounding: Row::ZERO,
             eventful: 0,

@@ -151,9 +151,11 @@ impl OpnFm {
         }
     }
 
-    /// While the extended mode is off, the operator's channel that last had a note plays the voice.
+    /// While the extended mode is off, the operator's channel that last had a key plays the voice.
     fn claim(&mut self, command: Command, channel: &mut Channel, index: usize) {
-        if let (Role::Voice(EXTENDED_VOICE), Command::NoteOn(_)) = (self.role(index), command) {
+        if let (Role::Voice(EXTENDED_VOICE), Command::NoteOn(_) | Command::NoteOff | Command::Release) =
+            (self.role(index), command)
+        {
             channel.instrument_changed |= self.indices[EXTENDED_VOICE].replace(index) != Some(index);
         }
     }
