@@ -6,7 +6,7 @@ pub const CHANNELS: usize = 3;
 pub const NOISE: usize = 2;
 pub const WAVE_LENGTH: usize = 32;
 const UNIT: i32 = 64;
-/// Keeps an absurd pitch from costing millions of steps a second. It is 5 kHz for a whole wave.
+/// Faster steps are averaged, so that a high pitch does not cost millions of them a second.
 const SHORTEST_EVENT_TICKS: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +46,18 @@ impl Sm8521 {
             let steps = SHORTEST_EVENT_TICKS.div_ceil(period);
             (steps, steps * period)
         });
+        if ticks == 0 {
+            return;
+        }
+        // A counter that is already past a shortened period takes all the steps that it owes.
+        for (index, (steps, interval)) in intervals.into_iter().enumerate() {
+            let channel = &mut self.channels[index];
+            if channel.enabled && channel.elapsed > interval {
+                let owed = channel.elapsed / interval;
+                channel.elapsed %= interval;
+                self.advance(index, owed * steps);
+            }
+        }
         let mut due = [0, 1, 2].map(|index| match self.channels[index] {
             channel if channel.enabled => intervals[index].1.saturating_sub(channel.elapsed),
             _ => usize::MAX,
@@ -60,7 +72,7 @@ impl Sm8521 {
                 } else if tick > 0 {
                     continue;
                 }
-                let level = self.level(index);
+                let level = self.level(index, steps);
                 if std::mem::replace(&mut levels[index], level) != level {
                     output.set(index, tick, UNIT * level, UNIT * level);
                 }
@@ -86,12 +98,18 @@ impl Sm8521 {
         }
     }
 
+    /// The mean of the next `steps` steps.
     #[inline(always)]
-    fn level(&self, index: usize) -> i32 {
+    fn level(&self, index: usize, steps: usize) -> i32 {
         let channel = &self.channels[index];
-        let step =
-            self.waves.get(index).map_or(15 * (self.noise & 1) as u8, |wave| wave[channel.position] & 15);
-        ((i32::from(step) - 8) * i32::from(channel.volume & 31) * i32::from(channel.enabled)) >> 1
+        let sum: i32 = match self.waves.get(index) {
+            Some(wave) => {
+                (0..steps).map(|step| i32::from(wave[(channel.position + step) % WAVE_LENGTH] & 15)).sum()
+            }
+            None => 15 * (self.noise << (32 - steps)).count_ones() as i32,
+        };
+        let level = (sum - 8 * steps as i32) * i32::from(channel.volume & 31) * i32::from(channel.enabled);
+        (if steps == 1 { level } else { level / steps as i32 }) >> 1
     }
 }
 
@@ -108,5 +126,15 @@ mod tests {
         let recording = steps(&mut chip, 400, Sm8521::render);
         assert_eq!(runs(&recording.left(0)), [100, 100]);
         assert_eq!([recording.mix()[0][0], recording.mix()[100][0]], [-128 * UNIT, 127 * UNIT]);
+    }
+
+    #[test]
+    fn a_shortened_period_takes_the_steps_that_it_owes() {
+        let mut chip = Sm8521::default();
+        chip.channels[0] = Channel { enabled: true, period: 999, ..Channel::default() };
+        steps(&mut chip, 350, Sm8521::render);
+        chip.channels[0].period = 99;
+        steps(&mut chip, 10, Sm8521::render);
+        assert_eq!((chip.channels[0].position, chip.channels[0].elapsed), (3, 60));
     }
 }

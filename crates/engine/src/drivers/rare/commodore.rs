@@ -6,7 +6,7 @@ use ingot_chips::ted::{self, Ted};
 use ingot_chips::vic20::{self, Vic20};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{EIGHT_CHANNELS, register, retunes, rules, starts_afresh};
+use super::{EIGHT_CHANNELS, nearest_period, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
@@ -170,7 +170,8 @@ impl VicDriver {
             self.core.write(index, 0);
         } else if reloads || (channel.pitch.changed && channel.active) {
             let value = register(channel, context, |period| {
-                let period = (period >> [2, 1, 0, 1][index]).max(1);
+                let divisor = [4, 2, 1, 2][index];
+                let period = nearest_period(channel, context, divisor).unwrap_or(period / divisor).max(1);
                 255 - if period > 127 { 0 } else { period }
             });
             self.core.write(index, value as u8);

@@ -4,7 +4,7 @@ use ingot_chips::dave::{CHANNELS, Dave, NOISE, UNIT};
 use ingot_chips::output::{Output, Steps, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{follow_pan, register, retunes, rules, starts_afresh};
+use super::{follow_pan, nearest_period, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, SampleStream, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
@@ -43,9 +43,10 @@ struct Voice {
     noise_clock: u8,
     control: u8,
     pan: [u8; 2],
+    needs_volume: bool,
 }
 
-const PLAIN_VOICE: Voice = Voice { wave: 0, noise_clock: 0, control: 0, pan: [63; 2] };
+const PLAIN_VOICE: Voice = Voice { wave: 0, noise_clock: 0, control: 0, pan: [63; 2], needs_volume: false };
 
 #[derive(Clone, Copy, Default)]
 struct Dac {
@@ -59,6 +60,8 @@ struct DaveDriver {
     clock: f64,
     voices: [Voice; CHANNELS],
     dacs: [Dac; 2],
+    /// The tones to restart, when the register that also holds the DAC modes is to be written.
+    new_syncs: Option<u8>,
 }
 
 /// The period that makes a waveform sound a square wave's pitch. A polynomial counter gives another
@@ -79,7 +82,13 @@ fn tone_period(wave: u8, square: i32) -> i32 {
 impl DaveDriver {
     fn new(setup: &Setup) -> Self {
         let clock = setup.clock(&[8e6]);
-        Self { core: Dave::default(), clock, voices: [PLAIN_VOICE; CHANNELS], dacs: Default::default() }
+        Self {
+            core: Dave::default(),
+            clock,
+            voices: [PLAIN_VOICE; CHANNELS],
+            dacs: Default::default(),
+            new_syncs: None,
+        }
     }
 
     fn rate(&self) -> f64 {
@@ -87,39 +96,43 @@ impl DaveDriver {
     }
 
     fn update_voice(&mut self, index: usize, channel: &Channel, context: Context) {
-        let (voice, core) = (&mut self.voices[index], &mut self.core.channels[index]);
+        let voice = &mut self.voices[index];
         let fresh = |target: ChannelMacro| channel.macros.fresh(target).map(|value| value as u8);
-        let new_wave = fresh(ChannelMacro::Waveform).inspect(|wave| voice.wave = wave & 7);
-        voice.noise_clock = fresh(ChannelMacro::Duty).unwrap_or(voice.noise_clock);
-        voice.control = fresh(ChannelMacro::Extra1).unwrap_or(voice.control);
-        (core.high_pass, core.ring_modulation) =
-            (voice.control & HIGH_PASS != 0, voice.control & RING_MODULATION != 0);
-        // In a song the pan effects are heard from the next note or change of volume.
-        if follow_pan(&mut voice.pan, channel, 63)
-            || channel.volume_changed
-            || channel.key_off
-            || context.live
+        let changes = [
+            fresh(ChannelMacro::Waveform).inspect(|wave| voice.wave = wave & 7),
+            fresh(ChannelMacro::Duty).inspect(|&clock| voice.noise_clock = clock),
+            fresh(ChannelMacro::Extra1).inspect(|&control| voice.control = control),
+        ];
+        let mut sets_volume =
+            follow_pan(&mut voice.pan, channel, 63) | std::mem::take(&mut voice.needs_volume);
+        sets_volume |= channel.key_on || channel.key_off || fresh(ChannelMacro::Volume).is_some();
+        // A side's DAC is the first channel's volume register.
+        for side in
+            (0..2).filter(|&side| sets_volume && (index > 0 || self.dacs[side].stream.sample.is_none()))
         {
             let volume = if channel.active { channel.output_volume.clamp(0, 63) } else { 0 };
-            core.volume = voice.pan.map(|side| ((63 + volume * i32::from(side)) >> 6) as u8);
-        }
-        if index == NOISE {
-            core.source = voice.wave.min(3);
-            self.core.noise_clock = voice.noise_clock & 3;
-            self.core.swaps_counters = voice.control & SWAP_COUNTERS != 0;
-            self.core.noise_low_pass = voice.control & LOW_PASS != 0;
-            return;
-        }
-        if retunes(channel) || new_wave.is_some() {
-            // Songs are tuned without the counter's extra cycle; a played square wave is in tune.
-            let correction = if context.live && voice.wave == 0 { 2 } else { 0 };
-            core.period =
-                register(channel, context, |period| tone_period(voice.wave, period - correction)) as u16;
-            core.source = [0, 1, 1, 2, 3, 0, 0, 0][usize::from(voice.wave & 7)];
+            let level = (63 + volume * i32::from(voice.pan[side])) >> 6;
+            self.core.write((8 + CHANNELS * side + index) as u8, level as u8);
         }
         if fresh(ChannelMacro::PhaseReset) == Some(1) {
-            self.core.restart_tone(index);
+            *self.new_syncs.get_or_insert(0) |= 1 << index & 7;
         }
+        if !retunes(channel) && !channel.key_off && changes == [None; 3] {
+            return;
+        }
+        let links = (voice.control & (HIGH_PASS | RING_MODULATION)) << 6;
+        if index == NOISE {
+            let filters = (voice.control & (SWAP_COUNTERS | LOW_PASS)) << 2;
+            return self.core.write(6, links | filters | voice.wave.min(3) << 2 | voice.noise_clock & 3);
+        }
+        let period = register(channel, context, |period| match nearest_period(channel, context, 4) {
+            // Songs are tuned without the counter's extra cycle; a played square wave is in tune.
+            Some(cycles) if voice.wave == 0 => (cycles - 1).clamp(1, LONGEST_PERIOD),
+            _ => tone_period(voice.wave, period),
+        });
+        let source = [0, 1, 1, 2, 3, 0, 0, 0][usize::from(voice.wave & 7)];
+        self.core.write(2 * index as u8, period as u8);
+        self.core.write(2 * index as u8 + 1, links | source << 4 | (period >> 8) as u8 & 15);
     }
 
     fn update_dac(&mut self, side: usize, channel: &mut Channel, context: Context) {
@@ -134,11 +147,10 @@ impl DaveDriver {
         if retunes(channel) {
             dac.stream.set_rate(channel.pitch.value(context).max(0).into(), rate);
         }
-        // The side leaves DAC mode at the tick after its sample ends.
-        if channel.ticked || channel.key_on || channel.key_off {
-            self.core.dac_sides[side] = dac.stream.sample.is_some();
+        if channel.key_on || channel.key_off {
+            self.new_syncs.get_or_insert(0);
         }
-        if !self.core.dac_sides[side] {
+        if dac.stream.sample.is_none() {
             dac.level = None;
         }
     }
@@ -189,7 +201,14 @@ impl Driver for DaveDriver {
         }
     }
 
-    fn react(&mut self, command: Command, _: &mut [Channel], index: usize, _: Context) {
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        let channel = &channels[index];
+        if let Some(voice) = self.voices.get_mut(index) {
+            let is_heard =
+                channel.active && channel.volume_changed && !channel.macros.is_running(ChannelMacro::Volume);
+            // In a song the pan effects are heard from the next note or change of volume.
+            voice.needs_volume |= is_heard || context.live;
+        }
         match (command, index) {
             (Command::Pan { left, right }, ..CHANNELS) => self.voices[index].pan = [left >> 2, right >> 2],
             (Command::SampleOffset(offset), CHANNELS..) => {
@@ -203,9 +222,10 @@ impl Driver for DaveDriver {
         let ChipEffect { stage: Stage::BeforeNote, code: code @ 0x10..=0x16, value } = effect else {
             return false;
         };
+        channels[index].pitch.changed |= code != 0x16;
         match (code, self.voices.get_mut(index)) {
-            (0x16, _) => self.core.slow = value != 0,
-            (0x10, Some(voice)) => (voice.wave, channels[index].pitch.changed) = (value.min(4), true),
+            (0x16, _) => self.core.write(31, 2 * u8::from(value != 0)),
+            (0x10, Some(voice)) => voice.wave = value.min(4),
             (0x11, Some(voice)) => voice.noise_clock = value,
             (_, Some(voice)) => {
                 let bit = HIGH_PASS << (code - 0x12);
@@ -217,17 +237,27 @@ impl Driver for DaveDriver {
     }
 
     fn update(&mut self, channels: &mut [Channel], context: Context) {
-        for (index, channel) in channels.iter_mut().enumerate() {
-            match index.checked_sub(CHANNELS) {
-                None => self.update_voice(index, channel, context),
-                Some(side) => self.update_dac(side, channel, context),
-            }
+        let was_playing = self.dacs.map(|dac| dac.level.is_some());
+        let (voices, dacs) = channels.split_at_mut(CHANNELS.min(channels.len()));
+        dacs.iter_mut().enumerate().for_each(|(side, channel)| self.update_dac(side, channel, context));
+        let playing = self.dacs.map(|dac| dac.stream.sample.is_some());
+        if (0..2).any(|side| {
+            !playing[side] && (was_playing[side] || dacs.get(side).is_some_and(|dac| dac.key_off))
+        }) {
+            self.voices[0].needs_volume = true;
+            self.new_syncs.get_or_insert(0);
+        }
+        voices.iter().enumerate().for_each(|(index, channel)| self.update_voice(index, channel, context));
+        if let Some(syncs) = self.new_syncs.take() {
+            let modes = u8::from(playing[0]) << 3 | u8::from(playing[1]) << 4;
+            self.core.write(7, modes | syncs);
+            self.core.write(7, modes);
         }
     }
 
     fn render(&mut self, output: &mut Output, channels: &mut [Channel], context: Context) {
         let mut output = output.steps(0);
-        self.core.render(&mut output);
+        self.core.render(&mut output.fork());
         for (side, channel) in channels.iter().skip(CHANNELS).enumerate() {
             self.render_dac(side, channel, &mut output, context);
         }

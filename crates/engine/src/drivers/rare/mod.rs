@@ -37,6 +37,15 @@ fn register(channel: &Channel, context: Context, convert: impl FnOnce(i32) -> i3
     }
 }
 
+/// For a played note, the nearest period on a counter that is `divisor` times as coarse as the
+/// channel's scale. Songs round twice, and down.
+fn nearest_period(channel: &Channel, context: Context, divisor: i32) -> Option<i32> {
+    let pitch = &channel.pitch;
+    (context.live && context.is_linear()).then(|| {
+        (pitch.scale.exact(pitch.position(), context.tuning()) / f64::from(divisor)).round().min(1e6) as i32
+    })
+}
+
 fn retunes(channel: &Channel) -> bool {
     channel.pitch.changed || channel.key_on
 }

@@ -4,7 +4,7 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::supervision::{CHANNELS, NOISE, SAMPLE, Supervision};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{register, retunes, rules, starts_afresh, uses_sample};
+use super::{nearest_period, register, retunes, rules, starts_afresh, uses_sample};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, Tone};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
@@ -118,7 +118,9 @@ impl SupervisionDriver {
         }
         let key = pitch.arpeggio.applied_to(pitch.base & 0xffff) + pitch.macro_offset;
         let noise = &mut self.core.noise;
-        noise.rate = if pitch.raw { pitch.base } else { !(key - C_0) } as u8 & 15;
+        // The four slowest rates never get to step, so played keys go through the other twelve.
+        let rate = if context.live { 11 - key.rem_euclid(12) } else { !(key - C_0) };
+        noise.rate = if pitch.raw { pitch.base } else { rate } as u8 & 15;
         (noise.volume, noise.enabled) = (channel.output_volume as u8, channel.active);
         let control = ((self.duties[NOISE] & 1 != 0) != self.swaps_noise_modes, self.pans[NOISE]);
         if self.noise_control.replace(control) != Some(control) || retunes(channel) {
@@ -185,7 +187,10 @@ impl Driver for SupervisionDriver {
                 _ => {
                     let pulse = &mut self.core.pulses[index];
                     if retunes(channel) {
-                        pulse.period = register(channel, context, |period| period.clamp(1, 0x7ff)) as u16;
+                        let nearest = nearest_period(channel, context, 2).map(|ticks| 2 * ticks - 1);
+                        pulse.period =
+                            register(channel, context, |period| nearest.unwrap_or(period).clamp(1, 0x7ff))
+                                as u16;
                     }
                     pulse.duty = self.duties[index];
                     pulse.volume = if channel.active { channel.output_volume as u8 } else { 0 };

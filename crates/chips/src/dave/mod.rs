@@ -1,8 +1,21 @@
 //! Dave, of the Enterprise 128: three tone channels that can sample polynomial counters, and noise.
 //! Each channel can be high-passed by the next and ring-modulated by the one after that.
+//!
+//! ```text
+//! 0, 2, 4   pppppppp   a tone's period
+//! 1, 3, 5   rhss pppp  ring modulation, high-pass, source, period
+//! 6         rhlw sscc  noise: ring modulation, high-pass, low-pass, swap, length, clock
+//! 7         ---d dsss  DAC mode right and left; hold each tone in sync
+//! 8 to 15   --vvvvvv   four left volumes, then four right
+//! 31        ------d-   the slower clock
+//! ```
+
+mod polynomial;
 
 use crate::output::Steps;
+use crate::timed_writes::TimedWrites;
 use crate::timer::Countdown;
+use polynomial::{LONG_POLYNOMIALS, Polynomial, SHORT_POLYNOMIALS};
 
 pub const CHANNELS: usize = 4;
 pub const NOISE: usize = 3;
@@ -11,96 +24,131 @@ pub const UNIT: i32 = 128;
 /// The noise's own clock flips after this many cycles, for 31.25 kHz.
 const FIXED_CLOCK_PERIOD: usize = 4;
 
-/// The whole sequence of a polynomial counter, a bit for each step.
-struct Polynomial {
-    length: u64,
-    words: &'static [u64],
-}
-
-macro_rules! polynomial {
-    ($bits:literal, $tap:literal) => {{
-        static WORDS: [u64; (1usize << $bits).div_ceil(64)] = sequence($bits, $tap);
-        Polynomial { length: (1 << $bits) - 1, words: &WORDS }
-    }};
-}
-
-const fn sequence<const WORDS: usize>(bits: u32, tap: u32) -> [u64; WORDS] {
-    let (mut words, mut register, mut step) = ([0; WORDS], u64::MAX, 0);
-    while step < 1 << bits {
-        let output = register >> (bits - 1) & 1;
-        words[step / 64] |= output << (step % 64);
-        register = register << 1 | output ^ register >> (tap - 1) & 1;
-        step += 1;
-    }
-    words
-}
-
-static SHORT_POLYNOMIALS: [Polynomial; 3] = [polynomial!(4, 3), polynomial!(5, 3), polynomial!(7, 6)];
-static LONG_POLYNOMIALS: [Polynomial; 4] =
-    [polynomial!(17, 14), polynomial!(15, 14), polynomial!(11, 9), polynomial!(9, 5)];
-
-impl Polynomial {
-    /// The output after a number of steps.
-    fn after(&self, steps: u64) -> bool {
-        let position = ((steps + self.length - 1) % self.length) as usize;
-        self.words[position / 64] >> (position % 64) & 1 != 0
-    }
-}
-
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Channel {
+struct Channel {
     /// A tone channel's cycles, less one. 12 bits.
-    pub period: u16,
+    period: u16,
     /// For tones: square, or the 4-, 5- or 7-bit counter. For noise: 17, 15, 11 or 9 bits.
-    pub source: u8,
+    source: u8,
     /// The output drops at each falling edge of the next channel.
-    pub high_pass: bool,
-    pub ring_modulation: bool,
+    high_pass: bool,
+    ring_modulation: bool,
     /// Six bits, left first.
-    pub volume: [u8; 2],
+    volume: [u8; 2],
     timer: Countdown,
     latch: bool,
     output: bool,
     fell: bool,
+    in_sync: bool,
 }
 
-/// Ticks are 16 clocks.
-#[derive(Clone, Default)]
+/// Ticks are 16 clocks. One write arrives in each, and which of a polynomial's steps a tone samples,
+/// and so its timbre, depends on that timing.
+#[derive(Clone)]
 pub struct Dave {
-    pub channels: [Channel; CHANNELS],
+    circuit: Circuit,
+    writes: TimedWrites<(u8, u8)>,
+    now: u64,
+}
+
+impl Default for Dave {
+    fn default() -> Self {
+        Self { circuit: Circuit::default(), writes: TimedWrites::new(), now: 0 }
+    }
+}
+
+impl Dave {
+    pub fn write(&mut self, address: u8, value: u8) {
+        if let Some((address, value)) = self.writes.push(self.now, 1, (address, value)) {
+            self.circuit.write(address, value);
+        }
+    }
+
+    pub fn render(&mut self, output: &mut Steps) {
+        while !output.is_empty() {
+            while let Some((_, (address, value))) = self.writes.pop_before(self.now + 1) {
+                self.circuit.write(address, value);
+            }
+            let mut part =
+                output.take(self.writes.peek().map_or(usize::MAX, |(time, _)| (time - self.now) as usize));
+            self.circuit.render(&mut part);
+            self.now += part.len() as u64;
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+struct Circuit {
+    channels: [Channel; CHANNELS],
     /// 0 is the fixed clock, and 1 to 3 are the tone channels.
-    pub noise_clock: u8,
+    noise_clock: u8,
     /// The noise changes only at falling edges of the third tone.
-    pub noise_low_pass: bool,
+    noise_low_pass: bool,
     /// Gives the noise the 7-bit counter, and the tones the long one.
-    pub swaps_counters: bool,
+    swaps_counters: bool,
     /// A cycle takes three ticks in place of two.
-    pub slow: bool,
+    slow: bool,
     /// A side in DAC mode does not play the channels.
-    pub dac_sides: [bool; 2],
+    dac_sides: [bool; 2],
     cycles: u64,
     /// The steps of the counter that the noise clocks, and how far the other is from `cycles`.
     noise_steps: u64,
     free_steps_offset: u64,
-    was_swapped: bool,
+
     fixed_clock: bool,
     previous_noise_clock: bool,
     noise_input: bool,
     ticks_until_cycle: usize,
 }
 
-impl Dave {
-    pub fn restart_tone(&mut self, index: usize) {
-        let channel = &mut self.channels[index % NOISE];
-        (channel.latch, channel.timer.next) = (false, channel.period.into());
+impl Circuit {
+    fn write(&mut self, address: u8, value: u8) {
+        let (address, bit) = (usize::from(address), |bit: usize| value >> bit & 1 != 0);
+        match address {
+            0 | 2 | 4 => {
+                let channel = &mut self.channels[address / 2];
+                channel.period = channel.period & 0xf00 | u16::from(value);
+            }
+            1 | 3 | 5 => {
+                let channel = &mut self.channels[address / 2];
+                channel.period = channel.period & 0xff | u16::from(value & 15) << 8;
+                (channel.source, channel.high_pass, channel.ring_modulation) =
+                    (value >> 4 & 3, bit(6), bit(7));
+            }
+            6 => {
+                self.choose_counters(value >> 2 & 3, bit(4));
+                (self.noise_clock, self.noise_low_pass) = (value & 3, bit(5));
+                (self.channels[NOISE].high_pass, self.channels[NOISE].ring_modulation) = (bit(6), bit(7));
+            }
+            7 => {
+                for (index, channel) in self.channels[..NOISE].iter_mut().enumerate() {
+                    if std::mem::replace(&mut channel.in_sync, bit(index)) || bit(index) {
+                        (channel.latch, channel.timer.next) = (false, channel.period.into());
+                    }
+                }
+                self.dac_sides = [bit(3), bit(4)];
+            }
+            8..16 => self.channels[address % CHANNELS].volume[address / CHANNELS - 2] = value,
+            31 => self.slow = bit(1),
+            _ => {}
+        }
     }
 
-    pub fn render(&mut self, output: &mut Steps) {
-        if std::mem::replace(&mut self.was_swapped, self.swaps_counters) != self.swaps_counters {
-            let free_steps = self.cycles.wrapping_add(self.free_steps_offset);
-            self.free_steps_offset =
-                std::mem::replace(&mut self.noise_steps, free_steps).wrapping_sub(self.cycles);
+    /// Both counters keep their places. The long one's is its distance from its end.
+    fn choose_counters(&mut self, length: u8, swaps: bool) {
+        let mut steps = [self.cycles.wrapping_add(self.free_steps_offset), self.noise_steps];
+        let [old, new] =
+            [self.channels[NOISE].source, length].map(|length| LONG_POLYNOMIALS[usize::from(length)].length);
+        let long = &mut steps[usize::from(!self.swaps_counters)];
+        *long = new - (old - *long % old) % old % new;
+        if std::mem::replace(&mut self.swaps_counters, swaps) != swaps {
+            steps.swap(0, 1);
         }
+        (self.free_steps_offset, self.noise_steps) = (steps[0].wrapping_sub(self.cycles), steps[1]);
+        self.channels[NOISE].source = length;
+    }
+
+    fn render(&mut self, output: &mut Steps) {
         let (first_tick, ticks_per_cycle) = (self.ticks_until_cycle, 2 + usize::from(self.slow));
         let cycles = output.len().saturating_sub(first_tick).div_ceil(ticks_per_cycle);
         self.ticks_until_cycle = first_tick + cycles * ticks_per_cycle - output.len();
@@ -116,7 +164,7 @@ impl Dave {
         (0..CHANNELS).for_each(|index| emit(index, 0, self.channels[index].output));
 
         // Channels that touch no other run alone; the rest go cycle by cycle around their edges.
-        let linked = self.linked(volumes.map(|volume| volume != [0; 2]));
+        let linked = self.linked();
         for index in (0..CHANNELS).filter(|&index| !linked[index]) {
             self.run_alone(index, cycles, volumes[index] != [0; 2], |cycle, high| {
                 emit(index, first_tick + cycle * ticks_per_cycle, high);
@@ -130,8 +178,8 @@ impl Dave {
         self.cycles += cycles as u64;
     }
 
-    /// The channels that are heard and depend on others, with all that they depend on.
-    fn linked(&self, audible: [bool; CHANNELS]) -> [bool; CHANNELS] {
+    /// The channels that depend on others, with those others.
+    fn linked(&self) -> [bool; CHANNELS] {
         let inputs = |index: usize| {
             let (channel, is_noise) = (&self.channels[index], index == NOISE);
             u8::from(channel.high_pass) << ((index + 1) % CHANNELS)
@@ -139,14 +187,9 @@ impl Dave {
                 | u8::from(is_noise && self.noise_low_pass) << 2
                 | u8::from(is_noise) << (self.noise_clock & 3) >> 1
         };
-        let mut set = 0;
-        for _ in 0..NOISE {
-            for (index, audible) in audible.into_iter().enumerate() {
-                if (audible || set >> index & 1 != 0) && inputs(index) != 0 {
-                    set |= 1 << index | inputs(index);
-                }
-            }
-        }
+        let set = (0..CHANNELS)
+            .filter(|&index| inputs(index) != 0)
+            .fold(0, |set, index| set | 1 << index | inputs(index));
         std::array::from_fn(|index| set >> index & 1 != 0)
     }
 
@@ -194,22 +237,30 @@ impl Dave {
             }),
             (NOISE, false) => {
                 let flips = timer.skip(cycles, period);
-                if self.noise_clock & 3 == 0 {
-                    self.noise_steps += (flips as u64 + u64::from(self.fixed_clock)) / 2;
-                }
+                let steps = (flips as u64 + u64::from(self.fixed_clock)) / 2;
                 self.fixed_clock ^= flips % 2 == 1;
+                self.noise_steps += steps;
+                if steps > 0 {
+                    let high = self.counters()[1].after(self.noise_steps);
+                    put(&mut self.channels[NOISE], 0, high);
+                }
             }
             (_, true) => timer.run(cycles, period, |cycle| {
                 let high = self.tone_input(index, cycle);
                 put(&mut self.channels[index], cycle, high);
             }),
             (_, false) => {
-                let channel = &mut self.channels[index];
-                channel.latch ^= timer.skip(cycles, period) % 2 == 1;
-                channel.output = channel.latch;
+                let expiries = timer.skip(cycles, period);
+                if expiries % 2 == 1 || (expiries > 0 && self.channels[index].source != 0) {
+                    let high = self.tone_input(index, cycles + timer.next - period);
+                    put(&mut self.channels[index], 0, high);
+                }
             }
         }
-        self.channels[index].timer = timer;
+        (self.channels[index].timer, self.channels[index].fell) = (timer, false);
+        if index == NOISE {
+            (self.previous_noise_clock, self.noise_input) = (self.fixed_clock, self.channels[NOISE].latch);
+        }
     }
 
     /// The channels are worked out from the last to the first, so each sees later ones a cycle late.
@@ -277,45 +328,4 @@ impl Dave {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::timer::probe::{peak, runs, steps};
-
-    fn chip(periods: [u16; 3], heard: usize) -> Dave {
-        let mut chip = Dave::default();
-        (0..3).for_each(|index| chip.channels[index].period = periods[index]);
-        chip.channels[heard].volume = [63; 2];
-        chip
-    }
-
-    #[test]
-    fn every_polynomial_has_its_full_length() {
-        for polynomial in SHORT_POLYNOMIALS.iter().chain(&LONG_POLYNOMIALS) {
-            let ones = (0..polynomial.length).filter(|&step| polynomial.after(step)).count() as u64;
-            assert_eq!(ones, polynomial.length.div_ceil(2));
-        }
-    }
-
-    #[test]
-    fn the_high_pass_cuts_a_pulse_short_at_the_next_channels_falling_edge() {
-        let mut chip = chip([99, 9, 0], 0);
-        chip.channels[0].high_pass = true;
-        assert_eq!(runs(&steps(&mut chip, 700, Dave::render).left(0))[..2], [180, 20]);
-    }
-
-    #[test]
-    fn a_silent_tone_can_clock_the_noise() {
-        let mut chip = chip([0, 4, 0], NOISE);
-        (chip.noise_clock, chip.channels[NOISE].source) = (2, 3);
-        let runs = runs(&steps(&mut chip, 3000, Dave::render).left(NOISE));
-        assert!(runs.len() > 20 && runs.iter().all(|run| run % 20 == 0));
-    }
-
-    #[test]
-    fn a_side_in_dac_mode_drops_the_channels() {
-        let mut chip = chip([9, 0, 0], 0);
-        chip.dac_sides = [true, false];
-        let recording = steps(&mut chip, 100, Dave::render);
-        assert_eq!((peak(&recording.left(0)), recording.channel(0)[0]), (0, [0, 63 * UNIT]));
-    }
-}
+mod tests;
