@@ -158,7 +158,7 @@ impl Driver for LynxDriver {
             Command::Pan { left, right } => voice.balance = [left >> 4, right >> 4],
             _ => {}
         }
-        if let Some(volume) = commanded_volume(command, channel, true, context) {
+        if let Some(volume) = commanded_volume(command, channel, true) {
             self.core.set_volume(index, volume as i8);
         }
     }

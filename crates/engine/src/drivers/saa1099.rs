@@ -96,7 +96,7 @@ impl Driver for Saa1099Driver {
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
         let (channel, voice) = (&channels[index], &mut self.voices[index]);
-        voice.volume = commanded_volume(command, channel, true, context).unwrap_or(voice.volume);
+        voice.volume = commanded_volume(command, channel, true).unwrap_or(voice.volume);
         if let Command::Pan { left, right } = command {
             voice.balance = [left >> 4, right >> 4];
             voice.volume = if context.live { voice.volume } else { channel.volume as u8 & 15 };

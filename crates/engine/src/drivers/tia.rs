@@ -169,7 +169,7 @@ impl Driver for TiaDriver {
             let shape = if resets { SQUARE } else { voice.shape };
             self.set_shape(index, shape);
         }
-        if let Some(volume) = commanded_volume(command, channel, false, context) {
+        if let Some(volume) = commanded_volume(command, channel, false) {
             self.core.set_volume(index, volume);
         }
     }

@@ -128,7 +128,7 @@ impl Driver for VeraDriver {
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
         let channel = &mut channels[index];
         let (volume, sides) = self.volume_and_sides(index);
-        *volume = commanded_volume(command, channel, true, context).unwrap_or(*volume);
+        *volume = commanded_volume(command, channel, true).unwrap_or(*volume);
         match command {
             Command::NoteOff => *volume = 0,
             Command::Pan { left, right } => *sides = [left > 0, right > 0],
