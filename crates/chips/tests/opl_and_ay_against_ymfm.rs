@@ -207,20 +207,19 @@ fn opll_notes_rise_and_fall_as_ymfms_do() {
     }
 }
 
-/// Ours rests the noise while no channel has it, so here the first always does.
 #[test]
 fn the_ssg_has_ymfms_level_on_every_tick() {
     let (mut ours, mut theirs) = (Ay::new(Model::Ssg, 0.0), ffi::create_chip(ChipType::Ym2149, CLOCK));
     let mut random = Random(1);
     for round in 0..300 {
-        let (mixer, noise) = (random.byte() & 0x37, random.byte() & 31);
+        let (mixer, noise) = (random.byte() & 0x3f, random.byte() & 31);
         let (envelope, shape) = (random.within(0, 9), random.byte() & 15);
         let mut writes = vec![(6, noise), (7, mixer), (11, envelope), (13, shape)];
         ours.set_noise_period(noise);
         ours.set_envelope_period(0, envelope.into());
         ours.restart_envelope(0, shape);
         for channel in 0..3 {
-            let (period, volume) = (random.below(300), random.within(u8::from(channel == 0), 20).min(16));
+            let (period, volume) = (random.below(300), random.within(0, 20).min(16));
             let index = usize::from(channel);
             ours.set_output_volume(index, [2.0; 2]);
             ours.set_tone_period(index, period);

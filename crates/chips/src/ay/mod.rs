@@ -147,16 +147,16 @@ impl Ay {
         let mut reported = [f32::NAN; CHANNELS];
         let mut tick = 0;
         while tick < output.len() {
-            let mut levels: [f32; CHANNELS] = std::array::from_fn(|index| self.level_of(index, &audible));
-            if let Some(gains) = gains {
-                let total = levels.iter().zip(gains).map(|(level, gain)| level * gain.min(1.0)).sum();
-                let scale = levels::joined_scale(total);
-                levels = levels.map(|level| level * scale);
-            }
-            for (index, level) in levels.into_iter().enumerate() {
-                if level != std::mem::replace(&mut reported[index], level) {
-                    let [left, right] = self.channels[index].volume.map(|volume| (level * volume) as i32);
-                    output.set(index, tick, left, right);
+            let levels = [self.level_of(0, &audible), self.level_of(1, &audible), self.level_of(2, &audible)];
+            let scale = gains.map_or(1.0, |gains| {
+                levels::joined_scale(
+                    levels.iter().zip(gains).map(|(level, gain)| level * gain.min(1.0)).sum(),
+                )
+            });
+            for (index, reported) in reported.iter_mut().enumerate() {
+                let (level, [left, right]) = (levels[index] * scale, self.channels[index].volume);
+                if level != std::mem::replace(reported, level) {
+                    output.set(index, tick, (level * left) as i32, (level * right) as i32);
                 }
             }
             let ticks = self.ticks_to_change(&audible).min(output.len() - tick);
@@ -235,8 +235,7 @@ impl Ay {
         ticks
     }
 
-    /// Advances either the generators that are heard or the others. Nobody can tell where an unheard
-    /// noise generator is in its sequence, so it rests.
+    /// Advances either the generators that are heard or the others.
     #[inline]
     fn advance(&mut self, audible: &Audible, heard: bool, ticks: usize) {
         for index in 0..CHANNELS {
@@ -247,8 +246,10 @@ impl Ay {
                 self.envelopes[index].advance(ticks);
             }
         }
-        if audible.noise && heard {
-            self.noise.advance(ticks);
+        match (audible.noise, heard) {
+            (true, true) => self.noise.advance(ticks),
+            (false, false) => self.noise.skip(ticks),
+            _ => {}
         }
     }
 }

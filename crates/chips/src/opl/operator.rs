@@ -10,6 +10,8 @@ pub const PHASE_FRACTION: i32 = 9;
 /// The bits of a [`Trace::controls`] entry that hold the attenuation.
 pub const ATTENUATION_BITS: i32 = 12;
 
+pub const LANE_NUMBERS: [i32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7];
+
 /// Twice each multiplier.
 const MULTIPLIERS: [i32; 16] = [1, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 20, 24, 24, 30, 30];
 /// Eighths of an octave in each of a frequency number's top four bits, rounded up.
@@ -138,11 +140,15 @@ impl Trace {
 
     #[inline(always)]
     fn ramp(&mut self, mut from: usize, to: usize, phase: i32, increment: i32) {
-        let mut phases: [i32; LANES] =
-            std::array::from_fn(|tick| phase.wrapping_add(increment * tick as i32));
+        let mut phases = LANE_NUMBERS;
+        for lane in &mut phases {
+            *lane = phase.wrapping_add(increment * *lane);
+        }
         while from < to.min(BLOCK) {
             self.signal[from..from + LANES].copy_from_slice(&phases);
-            phases = phases.map(|phase| phase.wrapping_add(increment * LANES as i32));
+            for lane in &mut phases {
+                *lane = lane.wrapping_add(increment * LANES as i32);
+            }
             from += LANES;
         }
     }

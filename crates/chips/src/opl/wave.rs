@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::operator::{ATTENUATION_BITS, PHASE_FRACTION, SILENT, Trace};
+use super::operator::{ATTENUATION_BITS, LANE_NUMBERS, PHASE_FRACTION, SILENT, Trace};
 use crate::fm::lanes::{self, BLOCK, Kernel, LANES, Lanes, Row};
 use crate::fm::operator::{magnitude, quarter, signed};
 use crate::fm::tables::ATTENUATED_SINE;
@@ -68,18 +68,26 @@ const SHAPES: [Shape<i32>; 9] = {
 
 impl<L: Lanes> Shape<L> {
     #[inline(always)]
-    fn of(waveforms: [u8; LANES]) -> Self {
-        let shapes = waveforms.map(|waveform| &SHAPES[usize::from(waveform) % SHAPES.len()]);
+    fn of(waveform: u8) -> Self {
+        let shape = &SHAPES[usize::from(waveform) % SHAPES.len()];
         Self {
-            doubling: L::load(&shapes.map(|shape| shape.doubling)),
-            flat: L::load(&shapes.map(|shape| shape.flat)),
-            saw: L::load(&shapes.map(|shape| shape.saw)),
-            gap: L::load(&shapes.map(|shape| shape.gap)),
-            negative: [
-                L::load(&shapes.map(|shape| shape.negative[0])),
-                L::load(&shapes.map(|shape| shape.negative[1])),
-            ],
+            doubling: L::splat(shape.doubling),
+            flat: L::splat(shape.flat),
+            saw: L::splat(shape.saw),
+            gap: L::splat(shape.gap),
+            negative: [L::splat(shape.negative[0]), L::splat(shape.negative[1])],
         }
+    }
+
+    #[inline(always)]
+    fn set_lane(&mut self, lane: usize, waveform: u8) {
+        let (mask, new) = (L::load(&LANE_NUMBERS).equals(L::splat(lane as i32)), Self::of(waveform));
+        self.doubling = mask.select(new.doubling, self.doubling);
+        self.flat = mask.select(new.flat, self.flat);
+        self.saw = mask.select(new.saw, self.saw);
+        self.gap = mask.select(new.gap, self.gap);
+        self.negative[0] = mask.select(new.negative[0], self.negative[0]);
+        self.negative[1] = mask.select(new.negative[1], self.negative[1]);
     }
 
     /// With `PLAIN`, every lane is taken to be a sine.
@@ -184,7 +192,7 @@ impl<F: Format, const PLAIN: bool> Kernel for Generate<'_, F, PLAIN> {
     #[inline(always)]
     fn run<L: Lanes>(self) {
         let Self(waves, trace, waveform, modulation) = self;
-        let shape = Shape::<L>::of([waveform; LANES]);
+        let shape = Shape::<L>::of(waveform);
         let (input, shift) = modulation.unwrap_or((&[0; BLOCK + LANES], 0));
         for start in (0..waves.length.min(BLOCK)).step_by(LANES) {
             let phase =
@@ -212,24 +220,19 @@ impl<F: Format, const PLAIN: bool> Kernel for FeedBack<'_, F, PLAIN> {
     fn run<L: Lanes>(self) {
         let Self(waves, traces, loops) = self;
         let zero = L::splat(0);
-        let mut groups = [Group {
-            shape: Shape::of([SINE; LANES]),
-            shift: zero,
-            history: [zero; 2],
-            ticks: [zero; LANES],
-        }; 3];
+        let mut groups =
+            [Group { shape: Shape::of(SINE), shift: zero, history: [zero; 2], ticks: [zero; LANES] }; 3];
         let groups = &mut groups[..loops.len().div_ceil(LANES).min(3)];
         for (group, loops) in groups.iter_mut().zip(loops.chunks(LANES)) {
-            let (mut waveforms, mut rows) = ([SINE; LANES], [Row::ZERO; 3]);
+            let mut rows = [Row::ZERO; 3];
             for (lane, entry) in loops.iter().enumerate() {
-                waveforms[lane] = entry.waveform;
+                if !PLAIN {
+                    group.shape.set_lane(lane, entry.waveform);
+                }
                 [rows[0][lane], rows[1][lane]] = entry.history;
                 rows[2][lane] = entry.shift;
             }
             (group.history, group.shift) = ([rows[0].load(), rows[1].load()], rows[2].load());
-            if !PLAIN {
-                group.shape = Shape::of(waveforms);
-            }
         }
         let length = waves.length.min(BLOCK);
         for start in (0..length).step_by(LANES) {
@@ -263,26 +266,47 @@ impl<F: Format, const PLAIN: bool> Kernel for FeedBack<'_, F, PLAIN> {
 
 struct FeedBackAfresh<'a, F, const PLAIN: bool>(&'a Waves<F>, &'a mut Trace, u8, i32);
 
+/// The runs that lead up to eight ticks.
+#[derive(Clone, Copy)]
+struct Chain<L> {
+    accumulator: L,
+    increment: L,
+    attenuation: L,
+    history: [L; 2],
+}
+
+impl<L: Lanes> Chain<L> {
+    #[inline(always)]
+    fn level<F: Format, const PLAIN: bool>(&self, shape: &Shape<L>, shift: i32) -> L {
+        let phase = (self.accumulator >> PHASE_FRACTION) + ((self.history[0] + self.history[1]) >> shift);
+        shape.level::<F, PLAIN>(phase, self.attenuation)
+    }
+}
+
 impl<F: Format, const PLAIN: bool> Kernel for FeedBackAfresh<'_, F, PLAIN> {
     #[inline(always)]
     fn run<L: Lanes>(self) {
         const PASSES: i32 = 28;
         let Self(waves, trace, waveform, shift) = self;
-        let shape = Shape::<L>::of([waveform; LANES]);
-        let mut histories = [[L::splat(0); 2]; BLOCK / LANES];
-        let histories = &mut histories[..waves.length.min(BLOCK).div_ceil(LANES)];
-        // The last pass is the operator's own output, at the phase of the pass before it.
-        for ticks_back in (0..PASSES).rev().chain([0]) {
-            for (index, history) in histories.iter_mut().enumerate() {
-                let (start, [last, before]) = (index * LANES, *history);
-                let increment = load::<L>(&trace.controls, start) >> ATTENUATION_BITS;
-                let accumulator = load::<L>(&trace.signal, start) - increment * L::splat(ticks_back);
-                let phase = (accumulator >> PHASE_FRACTION) + ((last + before) >> shift);
-                *history = [shape.level::<F, PLAIN>(phase, attenuations(trace, start)), last];
+        let shape = Shape::<L>::of(waveform);
+        let zero = L::splat(0);
+        let mut chains = [Chain { accumulator: zero, increment: zero, attenuation: zero, history: [zero; 2] };
+            BLOCK / LANES];
+        let chains = &mut chains[..waves.length.min(BLOCK).div_ceil(LANES)];
+        for (index, chain) in chains.iter_mut().enumerate() {
+            chain.increment = load::<L>(&trace.controls, index * LANES) >> ATTENUATION_BITS;
+            chain.accumulator = load::<L>(&trace.signal, index * LANES) - chain.increment * L::splat(PASSES);
+            chain.attenuation = attenuations(trace, index * LANES);
+        }
+        for _ in 0..PASSES {
+            for chain in chains.iter_mut() {
+                chain.accumulator = chain.accumulator + chain.increment;
+                chain.history = [chain.level::<F, PLAIN>(&shape, shift), chain.history[0]];
             }
         }
-        for (index, history) in histories.iter().enumerate() {
-            store(&mut trace.signal, index * LANES, history[0]);
+        // The operator's own output is one more pass, at the same phase.
+        for (index, chain) in chains.iter().enumerate() {
+            store(&mut trace.signal, index * LANES, chain.level::<F, PLAIN>(&shape, shift));
         }
     }
 }
