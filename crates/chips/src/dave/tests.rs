@@ -1,4 +1,3 @@
-
 use super::*;
 use crate::timer::probe::{peak, runs, steps};
 

@@ -37,6 +37,10 @@ struct Slot {
 }
 
 impl Slot {
+    fn is_heard(&self) -> bool {
+        self.registers[7] >> 5 > 0 && self.registers[6] & 0x30 != 0
+    }
+
     fn modulation_level(&self) -> i32 {
         (self.registers[6] >> 1 & 7).into()
     }
@@ -75,13 +79,46 @@ impl Slot {
     }
 }
 
+fn generate_first(trace: &mut Trace, waveform: u8, feedback: i32, waves: &Waves<Negated>) {
+    match feedback {
+        0 => waves.generate(trace, waveform, None),
+        _ => waves.feed_back_afresh(trace, waveform, 9 - feedback),
+    }
+}
+
+/// A first operator's latest tick. Its feedback takes so long that the second operator gets its
+/// level a tick late.
+#[derive(Clone, Copy)]
+enum Latest {
+    Level(i32),
+    /// Nothing needed the level, so it was not worked out.
+    Skipped {
+        phase: i32,
+        control: i32,
+        waveform: u8,
+        feedback: i32,
+    },
+}
+
+impl Latest {
+    fn level(self, waves: &Waves<Negated>) -> i32 {
+        match self {
+            Self::Level(level) => level,
+            Self::Skipped { phase, control, waveform, feedback } => {
+                let mut trace = Trace::EMPTY;
+                (trace.signal[0], trace.controls[0]) = (phase, control);
+                generate_first(&mut trace, waveform, feedback, &Waves::new(waves.instruction_set, 1));
+                trace.signal[0]
+            }
+        }
+    }
+}
+
 /// Renders channels 0 to 17. An operator peaks at 4084.
 #[derive(Clone)]
 pub struct Esfm {
     slots: [Slot; OPERATORS],
-    /// Each first operator's latest level. Its feedback takes so long that the second operator gets
-    /// it a tick late.
-    delayed: [i32; CHANNELS],
+    latest: [Latest; CHANNELS],
     noise: Noise<72>,
 }
 
@@ -89,7 +126,7 @@ impl Default for Esfm {
     fn default() -> Self {
         let operator = Operator::new(OplEnvelope::new(15));
         let slot = Slot { operator, registers: [0; 8], struck: None, delay_changes: [false; 2] };
-        Self { slots: [slot; OPERATORS], delayed: [0; CHANNELS], noise: Noise::NEW }
+        Self { slots: [slot; OPERATORS], latest: [Latest::Level(0); CHANNELS], noise: Noise::NEW }
     }
 }
 
@@ -134,17 +171,28 @@ impl Esfm {
         waves: &Waves<Negated>,
     ) {
         let slots = &self.slots[4 * channel..][..4];
-        let mut delayed = [0; BLOCK + LANES];
-        delayed[0] = self.delayed[channel];
-        if traces[0].audible {
-            match slots[0].modulation_level() {
-                0 => waves.generate(&mut traces[0], slots[0].waveform(), None),
-                level => waves.feed_back_afresh(&mut traces[0], slots[0].waveform(), 9 - level),
-            }
-            delayed[1..=BLOCK].copy_from_slice(&traces[0].signal[..BLOCK]);
+        // Modulators often outlast their carriers, and nothing here has a memory to keep up.
+        let (mut needed, mut feeds) = ([false; 4], false);
+        for place in (0..4).rev() {
+            needed[place] = traces[place].audible && (feeds || slots[place].is_heard());
+            feeds = needed[place] && slots[place].modulation_level() > 0;
         }
-        self.delayed[channel] = delayed[waves.length];
-        let mode = if traces[3].audible { slots[3].noise_mode() } else { 0 };
+        let mut delayed = [0; BLOCK + LANES];
+        if needed[1] && slots[1].modulation_level() > 0 {
+            delayed[0] = self.latest[channel].level(waves);
+        }
+        let (first, last) = (&mut traces[0], waves.length.saturating_sub(1));
+        let (waveform, feedback) = (slots[0].waveform(), slots[0].modulation_level());
+        self.latest[channel] = if needed[0] {
+            generate_first(first, waveform, feedback, waves);
+            delayed[1..=BLOCK].copy_from_slice(&first.signal[..BLOCK]);
+            Latest::Level(first.signal[last])
+        } else if first.audible {
+            Latest::Skipped { phase: first.signal[last], control: first.controls[last], waveform, feedback }
+        } else {
+            Latest::Level(0)
+        };
+        let mode = if needed[3] { slots[3].noise_mode() } else { 0 };
         let cymbal = (mode == CYMBAL_MODE).then(|| cymbal_modulator(slots, traces, Some(&delayed), waves));
         if mode > 0 {
             let drum = [Drum::Snare, Drum::HiHat, Drum::Cymbal(0x80)][usize::from(mode - 1)];
@@ -157,13 +205,14 @@ impl Esfm {
                 (3, Some(cymbal)) => cymbal.as_ref(),
                 _ => previous.audible.then_some(&previous.signal),
             };
-            if trace.audible {
+            if needed[place] {
                 waves.generate(trace, slot.waveform(), slot.modulation(input));
             }
         }
     }
 
     /// Sums the operators that go to the same sides.
+    #[inline(always)]
     fn add(&self, channel: usize, traces: &[Trace; 4], output: &mut Samples) {
         for sides in 1..=3u8 {
             let mut sum: Option<[i32; BLOCK]> = None;
@@ -242,9 +291,12 @@ impl Core for Esfm {
         for (channel, traces) in traces.as_chunks_mut::<4>().0.iter_mut().enumerate() {
             if traces.iter().any(|trace| trace.audible) {
                 self.generate(channel, traces, noise.as_ref().unwrap_or(&[0; BLOCK]), &waves);
-                self.add(channel, traces, output);
+                waves.instruction_set.run(
+                    #[inline(always)]
+                    || self.add(channel, traces, output),
+                );
             } else {
-                self.delayed[channel] = 0;
+                self.latest[channel] = Latest::Level(0);
             }
         }
     }

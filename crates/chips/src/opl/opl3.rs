@@ -186,8 +186,10 @@ impl Opl3 {
         let (mut modulator, mut sum) = (None, None::<usize>);
         for (place, (&operator, carries)) in operators.iter().zip(carriers).enumerate() {
             let input = modulator.take();
+            let is_needed =
+                if carries { !(is_kick && place == 0) } else { traces[operators[place + 1]].audible };
             let (earlier, [trace, ..]) = traces.split_at_mut(operator) else { return };
-            if !trace.audible || (is_kick && place == 0 && carries) {
+            if !trace.audible || !is_needed {
                 continue;
             }
             if place > 0 || self.feedback_of(channel) == 0 {

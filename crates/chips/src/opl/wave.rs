@@ -138,7 +138,7 @@ pub struct Loop {
 
 /// The wave stage of a chip, for one block.
 pub struct Waves<F> {
-    instruction_set: InstructionSet,
+    pub instruction_set: InstructionSet,
     pub length: usize,
     format: PhantomData<F>,
 }

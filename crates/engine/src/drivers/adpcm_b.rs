@@ -42,7 +42,7 @@ impl AdpcmChannel {
     pub fn new(setup: &mut Setup, memory: Memory) -> Self {
         let mut free = memory.bytes;
         let samples = setup.context.samples().iter().map(|sample| {
-            let mut data = sample.encode(Encoding::AdpcmB);
+            let mut data = if setup.holds(sample) { sample.encode(Encoding::AdpcmB) } else { Vec::new() };
             // Alternating smallest steps hold the level through the rest of the page.
             data.resize(sample.length.div_ceil(2).min(data.len()).next_multiple_of(memory.page), 0x08);
             if data.len() > free {

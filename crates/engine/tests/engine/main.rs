@@ -5,6 +5,7 @@ mod catalogue;
 mod fixtures;
 mod listening;
 mod macros;
+mod opl_and_ay;
 mod parameters;
 mod playing;
 mod robustness;

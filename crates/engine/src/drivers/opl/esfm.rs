@@ -179,7 +179,10 @@ pub struct EsfmDriver {
 }
 
 impl EsfmDriver {
-    pub fn new(setup: &Setup) -> Self {
+    pub fn new(setup: &mut Setup) -> Self {
+        if setup.settings.integer("revision", 0) == 1 {
+            setup.warnings.push("ESFM: the overflow distortion of the later chips is not played".into());
+        }
         Self {
             bus: Bus::new(Esfm::default(), Timing::ESFM, setup.context),
             voices: [Voice::default(); CHANNELS],

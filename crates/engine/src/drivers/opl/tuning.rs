@@ -60,7 +60,13 @@ impl Tuning {
     pub fn registers(self, mut pitch: Pitch, fixed_block: u8, context: Context) -> u16 {
         pitch.scale.bend_half_steps = self.bend_half_steps << self.block(pitch.base, fixed_block).min(8);
         let value = pitch.value(context);
-        if pitch.raw { (value & self.register_mask()) as u16 } else { self.split(value, fixed_block) }
+        if pitch.raw {
+            return (value & self.register_mask()) as u16;
+        }
+        // Cutting the OPLL's short number costs up to 10 cents, so a played note takes the nearest.
+        let rounds = context.live && self.number_bits < 10;
+        let rounding = if rounds { ((1 << self.block(value, fixed_block)) - 1) / 2 } else { 0 };
+        self.split(value.saturating_add(rounding), fixed_block)
     }
 
     /// Takes the slides of non-linear pitch, which move by steps of the number in the current block.

@@ -1,13 +1,13 @@
 //! The OPL, OPL2, OPL3 and Y8950, and the YMU759, which Furnace plays as an OPL3 with ADPCM.
 
+mod keys;
+
 use ingot_chips::opl::Opl3;
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, Fm, InstrumentKind, OperatorMacro};
 
 use super::bus::{Bus, Timing};
-use super::fields::{
-    self, FASTEST_RELEASE, FieldEffect, HARD_RESET_TICKS, LEVEL, Patch, RELEASE, VOLUME_LAW,
-};
+use super::fields::{self, FieldEffect, LEVEL, Patch, VOLUME_LAW};
 use super::layout::Layout;
 use super::tuning::Tuning;
 use crate::channel::{Channel, Command, Context, Rules};
@@ -20,11 +20,8 @@ pub const OPL4_CLOCKS: [f64; 3] = [33_868_800.0, NTSC_CLOCK * 8.0, PAL_CLOCK * 6
 
 /// By the index that [`fields::set`] returns.
 const OPERATOR_REGISTERS: [usize; 5] = [0x20, 0x40, 0x60, 0x80, 0xe0];
-const FREQUENCY: usize = 0xa0;
-const KEY: usize = 0xb0;
 const DRUMS: usize = 0xbd;
 const CONNECTION: usize = 0xc0;
-const FOUR_OPERATOR_SWITCHES: usize = 0x104;
 /// For each algorithm, a bit for each carrier in the chain.
 const CARRIERS: [[u8; 4]; 2] = [[0b10, 0b11, 0b10, 0b11], [0b1000, 0b1001, 0b1010, 0b1101]];
 /// The instrument's operator at each place in a chain of four.
@@ -281,87 +278,6 @@ impl OplDriver {
         }
     }
 
-    /// The addresses of the release rates of the notes that start with a hard reset.
-    fn hard_resets(&self, channels: &[Channel], index: usize) -> impl Iterator<Item = usize> + use<> {
-        let resets =
-            channels[index].key_on && self.voices[index].hard_reset && self.layout.drum(index).is_none();
-        let (layout, length) = (self.layout, if resets { self.chain_length(index) } else { 0 });
-        let offsets = (0..length).filter_map(move |place| layout.operator_offset(index, place));
-        offsets.map(|offset| OPERATOR_REGISTERS[RELEASE] + offset)
-    }
-
-    /// Lifts the keys that go up or are struck again. Returns how many operators were hard reset.
-    fn lift_keys(&mut self, channels: &[Channel]) -> u16 {
-        // A pair is joined before its keys change, and parted after, so that all four get them.
-        let leaders = (0..6).map(|pair| u8::from(self.voices[2 * pair].leads) << pair).sum();
-        let rewires = std::mem::take(&mut self.leaders_changed) && self.layout.is_opl3;
-        if rewires {
-            self.bus.write(FOUR_OPERATOR_SWITCHES, leaders | std::mem::replace(&mut self.leaders, leaders));
-        }
-        let (mut resets, mut lifted_drums) = (0, 0);
-        for (index, _) in channels.iter().enumerate().filter(|(_, channel)| channel.key_on || channel.key_off)
-        {
-            match self.layout.drum(index) {
-                Some(drum) => lifted_drums |= 0x10 >> drum,
-                None => {
-                    let high = (self.voices[index].frequency >> 8) as u8;
-                    self.bus.lift(KEY + self.layout.channel_offset(index), high & 0x1f);
-                }
-            }
-            for address in self.hard_resets(channels, index) {
-                self.bus.borrow(address, FASTEST_RELEASE);
-                resets += 1;
-            }
-        }
-        if rewires {
-            self.bus.write(FOUR_OPERATOR_SWITCHES, leaders);
-        }
-        if lifted_drums != 0 {
-            self.drum_keys &= !lifted_drums;
-            self.bus.lift(DRUMS, self.drum_register());
-        }
-        resets
-    }
-
-    fn write_key(&mut self, index: usize, down: bool) {
-        let high = (self.voices[index].frequency >> 8) as u8;
-        self.bus.write(KEY + self.layout.channel_offset(index), high | u8::from(down) << 5);
-    }
-
-    fn strike_keys(&mut self, channels: &[Channel], context: Context) {
-        let mut struck_drums = 0;
-        for (index, channel) in channels.iter().enumerate() {
-            let voice = &mut self.voices[index];
-            if channel.pitch.changed {
-                let fixed = voice.fixed_frequency.filter(|_| !channel.pitch.raw);
-                voice.frequency =
-                    fixed.unwrap_or_else(|| Tuning::OPL.registers(channel.pitch, voice.patch.block, context));
-                self.bus.write(FREQUENCY + self.layout.channel_offset(index), voice.frequency as u8);
-            }
-            let (drum, waits) = (self.layout.drum(index), channel.key_on && voice.hard_reset);
-            struck_drums |= drum.filter(|_| channel.key_on).map_or(0, |drum| 0x10 >> drum);
-            if channel.pitch.changed || (channel.key_on && !waits) {
-                self.write_key(index, channel.active && drum.is_none() && !waits);
-            }
-        }
-        if struck_drums != 0 {
-            self.drum_keys |= struck_drums;
-            self.write_drums();
-        }
-    }
-
-    fn finish_hard_resets(&mut self, channels: &[Channel], resets: u16) {
-        self.bus.pause(HARD_RESET_TICKS - resets + 1);
-        for index in 0..channels.len() {
-            self.hard_resets(channels, index).for_each(|address| self.bus.restore(address));
-        }
-        for index in 0..channels.len() {
-            if self.hard_resets(channels, index).next().is_some() {
-                self.write_key(index, true);
-            }
-        }
-    }
-
     fn update_adpcm(&mut self, channels: &mut [Channel], context: Context) {
         let Some((adpcm, index, _)) = &mut self.adpcm else { return };
         let Some(channel) = channels.get_mut(*index) else { return };
@@ -496,12 +412,7 @@ impl Driver for OplDriver {
         {
             self.apply_macros(channel, index, context);
         }
-        let resets = self.lift_keys(channels);
-        self.bus.flush();
-        self.strike_keys(channels, context);
-        if resets > 0 {
-            self.finish_hard_resets(channels, resets);
-        }
+        self.write_tick(channels, context);
     }
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
