@@ -84,7 +84,7 @@ proptest! {
             prop_assert_eq!(sample.to_pcm8().len(), length);
             for &target in Encoding::ALL.iter().filter(|&&target| target != encoding) {
                 let size = sample.encode(target).len();
-                prop_assert!(size == target.stored_length(length) || (target == Encoding::Brr && size % 9 == 0));
+                prop_assert!(size == target.stored_length(length) || (target == Encoding::Brr && size.is_multiple_of(9)));
             }
         }
     }
