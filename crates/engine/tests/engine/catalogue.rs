@@ -48,7 +48,10 @@ fn every_pitched_voicing_is_within_5_cents_or_on_its_nearest_step() {
         let mut host = Host::on_target(target, plain_for(target));
         let mut error_at = |key: u8, detune: f32| {
             host.reset().press(key).send(Event::Expression(NoteMatch::default(), Expression::Tuning(detune)));
-            pitch(&host.wait(0.04).play(0.06)) - f32::from(key)
+            // The mean of four frames removes the 11 kHz carrier of the ZX Spectrum's QuadTone.
+            let audio: Vec<f32> =
+                host.wait(0.04).play(0.06).windows(4).map(|frames| frames.iter().sum()).collect();
+            pitch(&audio) - f32::from(key)
         };
         (48..=84).find_map(|key| {
             let error = error_at(key, 0.0);

@@ -13,6 +13,8 @@ use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
 const SQUARE_PARAMETER: u16 = 47360;
 /// The map never leaves 0.
 const FIRST_STATE: u16 = 1;
+/// A point of the square wave. From the first state it takes some 50 steps to settle there.
+const SQUARE_STATE: u16 = 28897;
 
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xd9,
@@ -33,13 +35,12 @@ impl BifurcatorDriver {
     fn new(setup: &Setup) -> Self {
         let mut driver =
             Self { core: Bifurcator::default(), clock: setup.clock(&[1e6]), pans: [[255; 2]; CHANNELS] };
-        (0..CHANNELS).for_each(|index| driver.reset(index));
+        (0..CHANNELS).for_each(|index| driver.reset(index, FIRST_STATE));
         driver
     }
 
-    fn reset(&mut self, index: usize) {
-        (self.core.channels[index].state, self.core.channels[index].parameter) =
-            (FIRST_STATE, SQUARE_PARAMETER);
+    fn reset(&mut self, index: usize, state: u16) {
+        (self.core.channels[index].state, self.core.channels[index].parameter) = (state, SQUARE_PARAMETER);
     }
 }
 
@@ -59,7 +60,7 @@ impl Driver for BifurcatorDriver {
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
         match command {
-            Command::NoteOn(_) if starts_afresh(&channels[index], context) => self.reset(index),
+            Command::NoteOn(_) if starts_afresh(&channels[index], context) => self.reset(index, SQUARE_STATE),
             Command::Pan { left, right } => self.pans[index] = [left, right],
             _ => {}
         }
