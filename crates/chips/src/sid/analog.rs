@@ -1,25 +1,44 @@
-//! From the voices' DACs to the C64's audio jack: filter, mixer, volume and output stage.
-//!
-//! These distort, so the mix is computed whole. Each voice reports its linear share of it, and a
-//! fourth channel the remainder: distortion, and the clicks of the volume register.
+//! From the voices' DACs to the C64's audio jack: filter, volume and output stage. All of it is
+//! linear, so each voice has a lane of its own, and a fourth carries the 6581's DC offsets.
 
-use super::circuit::Circuit;
-use super::filter_6581::Filter6581;
 use super::linear_filter::{LinearFilter, inverting_mix};
-use super::phase::CLOCKS_PER_TICK;
-use super::{BLOCK, Model, VOICES};
+use super::{BLOCK, CLOCKS_PER_TICK, Model, VOICES, round};
 
-/// Three voices and the remainder.
+/// In 128ths of a code times an envelope level.
 pub(super) type Lanes = [f32; 4];
 /// Output levels have this many steps for each 16-bit unit.
 pub(super) const RESOLUTION: f32 = 16.0;
 const THIRD_VOICE_OFF: u8 = 0x80;
-/// The board's low-pass at about 15 kHz and high-pass at about 1 Hz, in radians a clock.
-const TREBLE_CORNER: f32 = 0.09;
-const BASS_CORNER: f32 = 7.6e-6;
-/// About a second, after which the high-pass has settled.
-const TICKS_TO_REST: u32 = (1 << 20) / CLOCKS_PER_TICK as u32;
-const TICKS_TO_EMPTY_FILTER: u32 = TICKS_TO_REST / 16;
+/// The board's low-pass at 16 kHz and high-pass at 16 Hz, in radians a clock.
+const TREBLE_CORNER: f32 = 0.105;
+const BASS_CORNER: f32 = 1e-4;
+/// An eighth of a second, after which the high-pass has settled.
+const TICKS_TO_REST: u32 = (1 << 17) / CLOCKS_PER_TICK as u32;
+/// Above this cutoff, in radians a clock, the filter's rounding is too fine to be heard.
+const HIGHEST_COARSE_CUTOFF: f32 = 0.02;
+
+/// Register values and their cutoff in hertz, as the reSID project measured them. The 6581's curve
+/// drops where the top bit of its DAC comes in.
+#[rustfmt::skip]
+const CUTOFFS_6581: &[(u16, u16)] = &[
+    (0, 220), (128, 230), (256, 250), (384, 300), (448, 345), (512, 420), (576, 570), (640, 780), (704, 1120),
+    (768, 1600), (832, 2300), (896, 3200), (960, 4300), (992, 5000), (1023, 6000), (1024, 4600), (1088, 6000),
+    (1152, 7200), (1280, 9500), (1536, 14500), (1664, 16000), (2048, 16000),
+];
+#[rustfmt::skip]
+const CUTOFFS_8580: &[(u16, u16)] = &[
+    (0, 0), (256, 1600), (384, 2500), (640, 4100), (768, 4800), (896, 5600), (1024, 6500), (1152, 7500),
+    (1280, 8400), (1408, 9200), (1536, 9800), (1664, 10500), (1792, 11000), (1920, 11700), (2048, 12500),
+];
+
+/// In radians a clock, for a register value from 0 to 2048.
+pub(crate) fn cutoff(model: Model, value: f32) -> f32 {
+    let points = if model == Model::Mos6581 { CUTOFFS_6581 } else { CUTOFFS_8580 };
+    let index = points.partition_point(|point| f32::from(point.0) <= value).clamp(1, points.len() - 1);
+    let [(from, low), (to, high)] =
+        [points[index - 1], points[index]].map(|(value, hertz)| (f32::from(value), f32::from(hertz)));
+    (low + (high - low) * (value - from) / (to - from)) * std::f32::consts::TAU * 1e-6
+}
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Registers {
@@ -30,11 +49,16 @@ pub(super) struct Registers {
 
 #[derive(Clone, Copy)]
 pub(super) struct Analog {
+    model: Model,
     registers: Registers,
-    circuit: &'static Circuit,
-    /// The 8580's filter. For the 6581 it only tells the filtered voices apart.
-    linear: LinearFilter<4>,
-    nonlinear: Option<Filter6581>,
+    filter: LinearFilter<4>,
+    /// In radians a clock.
+    cutoff: f32,
+    /// 1 for the voices that take each way to the output.
+    filtered: Lanes,
+    direct: Lanes,
+    /// The DC that goes through the filter, and past it.
+    offsets: [f32; 2],
     treble: Lanes,
     bass: Lanes,
     quiet_ticks: u32,
@@ -44,18 +68,20 @@ pub(super) struct Analog {
 impl Analog {
     pub fn new(model: Model) -> Self {
         let mut analog = Self {
+            model,
             registers: Registers::default(),
-            circuit: Circuit::of(model),
-            linear: LinearFilter::NEW,
-            nonlinear: (model == Model::Mos6581).then(Filter6581::new),
+            filter: LinearFilter::NEW,
+            cutoff: 0.0,
+            filtered: [0.0; 4],
+            direct: [0.0; 4],
+            offsets: [0.0; 2],
             treble: [0.0; 4],
             bass: [0.0; 4],
             quiet_ticks: 0,
-            unfiltered_ticks: TICKS_TO_EMPTY_FILTER,
+            unfiltered_ticks: TICKS_TO_REST,
         };
         analog.set(Registers { mode_volume: 15, ..Registers::default() });
-        let circuit = analog.circuit;
-        analog.treble[3] = circuit.volumes[15].at(circuit.mixers[4].at(circuit.voice_offset * 0.75));
+        analog.treble[VOICES] = analog.offsets[1] * analog.gain();
         Self { bass: analog.treble, quiet_ticks: TICKS_TO_REST, ..analog }
     }
 
@@ -67,83 +93,76 @@ impl Analog {
         self.quiet_ticks >= TICKS_TO_REST
     }
 
+    /// Three voices at full volume span 16 bits.
+    fn gain(&self) -> f32 {
+        f32::from(self.registers.mode_volume & 15) * (RESOLUTION / 11.0)
+    }
+
     pub fn set(&mut self, registers: Registers) {
         let before = std::mem::replace(&mut self.registers, registers);
         if before == registers {
             return;
         }
         self.quiet_ticks = 0;
-        let (resonance, mode) = (registers.resonance_routing >> 4, registers.mode_volume >> 4);
-        let (cutoff, damping) = match &mut self.nonlinear {
-            Some(filter) => {
-                let voices = (registers.resonance_routing & 7).count_ones() as usize;
-                (filter.tune(registers.cutoff, resonance, voices, mode), 1.4 - f32::from(resonance) / 15.0)
-            }
-            None => (
-                f32::from(registers.cutoff).max(0.5) * 44.4e-6 * CLOCKS_PER_TICK as f32,
-                ((4.0 - f32::from(resonance)) / 8.0).exp2() * 0.99,
-            ),
-        };
-        self.linear.tune(cutoff, damping);
-        self.linear.mix = inverting_mix(mode);
+        let Registers { resonance_routing: routing, mode_volume, .. } = registers;
+        if before == Registers::default()
+            || (before.cutoff, before.resonance_routing) != (registers.cutoff, routing)
+        {
+            self.cutoff = cutoff(self.model, registers.cutoff.into());
+            // The loop's delay of one clock takes a little of the damping away.
+            let damping = 1.0 / (0.707 + f32::from(routing >> 4) / 15.0) - self.cutoff;
+            self.filter.tune(self.cutoff * CLOCKS_PER_TICK as f32, damping);
+        }
+        self.filter.mix = inverting_mix(mode_volume >> 4);
+        let direct = !routing & if mode_volume & THIRD_VOICE_OFF != 0 { 3 } else { 7 };
+        [self.filtered, self.direct] =
+            [routing & 7, direct].map(|mask| [0, 1, 2, 3].map(|lane| f32::from(mask >> lane & 1)));
+        if self.model == Model::Mos6581 {
+            // Each voice rides on half its range, and the mixer has an offset of its own.
+            self.offsets =
+                [4080.0 * (routing & 7).count_ones() as f32, 4080.0 * direct.count_ones() as f32 - 454.0];
+        }
     }
 
-    /// `voices` are in volts, and `gains` are the user's.
     #[inline(always)]
-    pub fn run(&mut self, voices: &[Lanes], gains: Lanes, output: &mut [[i32; BLOCK]; 4], start: usize) {
-        let (circuit, Registers { resonance_routing: routing, mode_volume, .. }) =
-            (self.circuit, self.registers);
-        let is_filtered = |voice: usize| voice < VOICES && routing >> voice & 1 != 0;
-        let is_direct = |voice: usize| {
-            voice < VOICES && !is_filtered(voice) && (voice != 2 || mode_volume & THIRD_VOICE_OFF == 0)
-        };
-        let [filtered, direct]: [Lanes; 2] = [[0, 1, 2, 3].map(is_filtered), [0, 1, 2, 3].map(is_direct)]
-            .map(|lanes| lanes.map(|on| f32::from(u8::from(on))));
-        let (filtered_count, direct_count) = (sum(filtered), sum(direct));
-        // The unused external input is always connected to the mixer.
-        let inputs = direct_count as usize + 1 + (mode_volume >> 4 & 7).count_ones() as usize;
-        let (mixer, volume) = (&circuit.mixers[inputs], &circuit.volumes[usize::from(mode_volume & 15)]);
-        let amplify = |sum: f32| volume.at(mixer.at(sum * (1.0 / inputs as f32)));
-        let (direct_offset, filter_offset) =
-            (circuit.voice_offset * direct_count, circuit.voice_offset * filtered_count);
-        let linear_gain = amplify(direct_offset + 0.5) - amplify(direct_offset - 0.5);
-        let filtered_gain = sum(product(filtered, gains));
-        let shares = filtered.map(|lane| lane / filtered_gain.max(1e-3));
+    pub fn run(&mut self, voices: &[Lanes], output: &mut [[i32; BLOCK]; 4], start: usize) {
+        let (routing, gain) = (self.registers.resonance_routing & 7, self.gain());
         let treble_step = 1.0 - (-TREBLE_CORNER * CLOCKS_PER_TICK as f32).exp();
+        // Rounding down is one offset for the whole filter, which its first voice takes.
+        let mut rounding_offset = [0.0; 4];
+        if routing != 0 {
+            rounding_offset[routing.trailing_zeros() as usize] = 0.5;
+        }
         let mut state = *self;
         for (tick, &voices) in (start..BLOCK).zip(voices) {
-            state.quiet_ticks = if voices == [0.0; 4] { state.quiet_ticks.saturating_add(1) } else { 0 };
+            let is_quiet = voices[0].abs() + voices[1].abs() + voices[2].abs() == 0.0;
+            state.quiet_ticks = if is_quiet { state.quiet_ticks.saturating_add(1) } else { 0 };
             if state.is_at_rest() {
-                output.iter_mut().for_each(|levels| levels[tick] = 0);
                 continue;
             }
-            let mut lanes = product(voices, direct);
-            let mut mixed = sum(product(lanes, gains)) + direct_offset;
-            state.unfiltered_ticks =
-                if filtered_count > 0.0 { 0 } else { state.unfiltered_ticks.saturating_add(1) };
-            if state.unfiltered_ticks < TICKS_TO_EMPTY_FILTER {
-                let mut input = product(voices, filtered);
-                input[3] = filter_offset;
-                let mut parts = state.linear.step(input);
-                let mut whole = sum(product(parts, gains));
-                if let Some(filter) = &mut state.nonlinear {
-                    let estimate = std::mem::replace(&mut whole, filter.step(sum(product(input, gains))));
-                    parts = [0, 1, 2, 3].map(|lane| parts[lane] + (whole - estimate) * shares[lane]);
+            let mut lanes = product(voices, state.direct);
+            lanes[VOICES] = state.offsets[1];
+            state.unfiltered_ticks = if routing != 0 { 0 } else { state.unfiltered_ticks.saturating_add(1) };
+            if state.unfiltered_ticks < TICKS_TO_REST {
+                let mut input = product(voices, state.filtered);
+                input[VOICES] = state.offsets[0];
+                let coarseness =
+                    (state.cutoff < HIGHEST_COARSE_CUTOFF).then_some((state.cutoff, rounding_offset));
+                let filtered = state.filter.step_coarsely(input, coarseness);
+                for lane in 0..4 {
+                    lanes[lane] += filtered[lane];
                 }
-                mixed += whole;
-                lanes = [0, 1, 2, 3].map(|lane| lanes[lane] + parts[lane]);
-            } else if state.unfiltered_ticks == TICKS_TO_EMPTY_FILTER {
-                state.linear.clear();
-                state.nonlinear.iter_mut().for_each(Filter6581::clear);
             }
-            lanes = product(lanes, [linear_gain, linear_gain, linear_gain, 0.0]);
-            lanes[3] = amplify(mixed) - sum(product(lanes, gains));
+            let mut levels = [0; 4];
             for lane in 0..4 {
                 // The offset keeps the state of a silent lane from becoming denormal.
-                state.treble[lane] += (lanes[lane] + 1e-9 - state.treble[lane]) * treble_step;
+                state.treble[lane] += (lanes[lane] * gain + 1e-9 - state.treble[lane]) * treble_step;
                 let level = state.treble[lane] - state.bass[lane];
                 state.bass[lane] += level * (BASS_CORNER * CLOCKS_PER_TICK as f32);
-                output[lane][tick] = super::round(level * (circuit.output_scale * RESOLUTION));
+                levels[lane] = round(level);
+            }
+            for lane in 0..4 {
+                output[lane][tick] = levels[lane];
             }
         }
         *self = state;
@@ -151,11 +170,6 @@ impl Analog {
 }
 
 #[inline(always)]
-fn sum(lanes: Lanes) -> f32 {
-    (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
-}
-
-#[inline(always)]
 fn product(first: Lanes, second: Lanes) -> Lanes {
-    [0, 1, 2, 3].map(|lane| first[lane] * second[lane])
+    [first[0] * second[0], first[1] * second[1], first[2] * second[2], first[3] * second[3]]
 }

@@ -30,8 +30,6 @@ pub(crate) struct Envelope {
     level: u8,
     frozen: bool,
     counter: usize,
-    /// Clocks that the gate logic has already counted.
-    ahead: usize,
     /// Falling steps are slowed by a divider that changes at fixed levels.
     divider: u8,
     divider_count: u8,
@@ -48,21 +46,15 @@ impl Envelope {
             level: 0,
             frozen: true,
             counter: 0,
-            ahead: 0,
+
             divider: 1,
             divider_count: 0,
         }
     }
 
-    /// The state after power-on, `delay` clocks from now. An envelope that is not `frozen` then
-    /// wraps from 0 to full, and falls from there.
-    pub fn powered_on(
-        [attack_decay, sustain_release]: [u8; 2],
-        counter: usize,
-        frozen: bool,
-        delay: usize,
-    ) -> Self {
-        Self { attack_decay, sustain_release, counter, frozen, ahead: delay, ..Self::new(false) }
+    /// A SID's envelope whose counter is 0 in `delay` clocks from now.
+    pub fn starting_in(delay: usize) -> Self {
+        Self { counter: PERIODS[0] - delay % PERIODS[0], ..Self::new(false) }
     }
 
     pub fn is_silent(&self) -> bool {
@@ -90,11 +82,6 @@ impl Envelope {
         if self.repaired || prepared {
             (self.counter, self.divider_count) = (0, 0);
             self.level = if gate { self.level.min(0xfe) } else { self.level };
-        } else if gate || self.stage == Stage::Attack {
-            // The stage changes a clock late, and on the way to an attack that clock has the decay's rate.
-            let period = if gate { PERIODS[usize::from(self.attack_decay & 15)] } else { self.period() };
-            self.counter = if self.counter + 1 == period { 0 } else { (self.counter + 1) % COUNTER_CYCLE };
-            self.ahead += 1;
         }
         self.stage = if gate { Stage::Attack } else { Stage::Release };
         self.frozen &= !gate;
@@ -122,8 +109,8 @@ impl Envelope {
                 return;
             }
             (self.level, self.divider_count) = (self.level.wrapping_sub(1), 0);
-            self.frozen = self.level == 0;
         }
+        self.frozen = self.level == 0;
         self.divider = match self.level {
             0xff | 0 => 1,
             0x5d => 2,
@@ -138,9 +125,7 @@ impl Envelope {
     /// Runs through a block's `clocks`, and writes the level at the end of each tick.
     #[inline(always)]
     pub fn run(&mut self, clocks: Range<usize>, levels: &mut [u8]) {
-        let counted = self.ahead.min(clocks.len());
-        self.ahead -= counted;
-        let (mut clock, mut tick) = (clocks.start + counted, clocks.start / CLOCKS_PER_TICK);
+        let (mut clock, mut tick) = (clocks.start, clocks.start / CLOCKS_PER_TICK);
         loop {
             let (period, left) = (self.period(), clocks.end - clock);
             let wait = match period.checked_sub(self.counter) {

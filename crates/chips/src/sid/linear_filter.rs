@@ -1,5 +1,7 @@
 //! An ideal two-pole state-variable filter, integrated by the trapezoidal rule.
 
+use super::CLOCKS_PER_TICK;
+
 /// `LANES` signals through filters with the same tuning.
 #[derive(Clone, Copy)]
 pub(crate) struct LinearFilter<const LANES: usize> {
@@ -29,6 +31,19 @@ impl<const LANES: usize> LinearFilter<LANES> {
 
     #[inline(always)]
     pub fn step(&mut self, input: [f32; LANES]) -> [f32; LANES] {
+        self.step_coarsely(input, None)
+    }
+
+    /// With a `coarseness` (the cutoff in radians a clock, and an offset for each lane), the integrators
+    /// move in whole steps on each clock. At low cutoffs that gives Furnace's SID its grit.
+    #[inline(always)]
+    pub fn step_coarsely(
+        &mut self,
+        input: [f32; LANES],
+        coarseness: Option<(f32, [f32; LANES])>,
+    ) -> [f32; LANES] {
+        // Adding and subtracting this rounds to a whole number.
+        const ROUNDER: f32 = (3 << 22) as f32;
         // Against this offset a decaying state rounds away before it becomes denormal.
         const OFFSET: f32 = 1e-9;
         let mut output = [0.0; LANES];
@@ -38,6 +53,13 @@ impl<const LANES: usize> LinearFilter<LANES> {
             let band = self.band[lane] + self.gain * high;
             let low = self.low[lane] + self.gain * band;
             (self.band[lane], self.low[lane]) = (band + self.gain * high, low + self.gain * band);
+            if let Some((cutoff, offsets)) = coarseness {
+                let error = |change: f32, offset: f32| {
+                    (change + offset + ROUNDER - ROUNDER - change) * CLOCKS_PER_TICK as f32
+                };
+                self.band[lane] += error(high * cutoff, offsets[lane]);
+                self.low[lane] += error(band * cutoff, -offsets[lane]);
+            }
             output[lane] = low * self.mix[0] + band * self.mix[1] + high * self.mix[2];
         }
         output

@@ -10,12 +10,11 @@
 //!
 //! The digital half is exact to the clock, and is averaged into ticks for the analogue half.
 
-mod analog;
-mod circuit;
+pub(crate) mod analog;
 pub(crate) mod envelope;
-mod filter_6581;
+
 pub(crate) mod linear_filter;
-mod oscillator;
+pub(crate) mod oscillator;
 pub(crate) mod phase;
 pub(crate) mod waveforms;
 
@@ -23,18 +22,15 @@ use std::ops::Range;
 
 use crate::output::Samples;
 use crate::timed_writes::TimedWrites;
-use analog::{Analog, Lanes, RESOLUTION, Registers};
+use analog::{Analog, RESOLUTION, Registers};
 use envelope::Envelope;
-use oscillator::{Oscillator, SYNC};
+use oscillator::{Oscillator, run_oscillators};
 pub use phase::CLOCKS_PER_TICK;
-use phase::{restarting, source_of};
-use waveforms::Waveforms;
 
 pub const VOICES: usize = 3;
-/// The channel after the voices carries distortion and the clicks of the volume register.
+/// The channel after the voices carries the 6581's clicks, which software samples are made of.
 pub const CHANNELS: usize = VOICES + 1;
-/// The time that one write takes.
-pub const CLOCKS_PER_BUS_CYCLE: usize = 4;
+
 /// Rendering can be up to a tick ahead of the bus, so every write is this many clocks late.
 const WRITE_DELAY: usize = CLOCKS_PER_TICK;
 const BLOCK: usize = 256;
@@ -60,8 +56,8 @@ pub struct Sid {
     analog: Analog,
     /// What `analog` takes up at the next tick.
     analog_registers: Registers,
-    waveforms: &'static Waveforms,
-    volts_per_step: f32,
+    /// The code that the envelope leaves unchanged.
+    zero_code: i32,
     writes: TimedWrites<(u8, u8)>,
     clock: u64,
     bus_clock: u64,
@@ -80,35 +76,26 @@ impl Sid {
         let analog = Analog::new(model);
         Self {
             oscillators: [Oscillator::new(model); VOICES],
-            envelopes: [Envelope::new(false); VOICES],
+            envelopes: [Envelope::starting_in(WRITE_DELAY); VOICES],
             analog,
             analog_registers: analog.registers(),
-            waveforms: Waveforms::of(model),
-            volts_per_step: circuit::Circuit::of(model).voice_range
-                / (16384.0 * 256.0 * CLOCKS_PER_TICK as f32),
+            zero_code: if model == Model::Mos6581 { 0x380 } else { 0x800 },
             writes: TimedWrites::new(),
             clock: 0,
             bus_clock: WRITE_DELAY as u64,
         }
     }
 
-    /// A chip as Furnace starts it: the first two envelopes wrap to full at once, so that a note on
-    /// the first tick has no attack.
-    pub fn just_powered_on(model: Model, envelope_registers: [u8; 2]) -> Self {
-        let envelope =
-            |counter, frozen| Envelope::powered_on(envelope_registers, counter, frozen, WRITE_DELAY);
-        Self { envelopes: [envelope(0, false), envelope(0, false), envelope(6, true)], ..Self::new(model) }
-    }
-
     /// Tells the bus how much time was last rendered. Whether the envelope's delay strikes a note
     /// depends on the very clock of each write, which is finer than a tick.
-    pub fn pass_bus_cycles(&mut self, cycles: usize) {
-        self.bus_clock += (cycles * CLOCKS_PER_BUS_CYCLE) as u64;
+    pub fn pass_clocks(&mut self, clocks: usize) {
+        self.bus_clock += clocks as u64;
     }
 
+    /// The bus takes one write a clock.
     pub fn write(&mut self, register: u8, value: u8) {
         let now = self.bus_clock.max(self.clock);
-        if let Some(write) = self.writes.push(now, CLOCKS_PER_BUS_CYCLE as u64, (register, value)) {
+        if let Some(write) = self.writes.push(now, 1, (register, value)) {
             self.apply(write);
         }
     }
@@ -133,12 +120,14 @@ impl Sid {
             (0x17, _) => analog.resonance_routing = value,
             (0x18, _) => analog.mode_volume = value,
             (0x19.., _) => {}
-            (_, 0) => oscillator.frequency = oscillator.frequency & 0xff00 | wide,
-            (_, 1) => oscillator.frequency = oscillator.frequency & 0xff | wide << 8,
+            (_, 0) => oscillator.frequency = oscillator.frequency & 0xff00 | u32::from(value),
+            (_, 1) => oscillator.frequency = oscillator.frequency & 0xff | u32::from(value) << 8,
             (_, 2) => oscillator.pulse_width = oscillator.pulse_width & 0xf00 | wide,
             (_, 3) => oscillator.pulse_width = oscillator.pulse_width & 0xff | (wide & 15) << 8,
             (_, 4) => {
-                oscillator.write_control(value);
+                (oscillator.waveforms, oscillator.ring, oscillator.sync) =
+                    (value >> 4, value & 4 != 0, value & 2 != 0);
+                oscillator.set_test(value & 8 != 0);
                 envelope.set_gate(value & 1 != 0);
             }
             (_, 5) => envelope.attack_decay = value,
@@ -161,7 +150,7 @@ impl Sid {
         let mut block =
             Block { sums: [[0; BLOCK]; VOICES], envelopes: [[0; BLOCK]; VOICES], sounding: false };
         let mut levels = [[0; BLOCK]; CHANNELS];
-        let gains = [output.gain(0), output.gain(1), output.gain(2), 1.0];
+
         let (length, mut clock, mut tick) = (output.len() * CLOCKS_PER_TICK, 0, 0);
         let mut heard = false;
         self.analog.set(self.analog_registers);
@@ -173,81 +162,55 @@ impl Sid {
             let next_write = self.writes.peek().map_or(length, |(time, _)| (time - self.clock) as usize);
             let end =
                 next_write.min(if changed { (clock + 1).next_multiple_of(CLOCKS_PER_TICK) } else { length });
-            clock = self.run_voices(clock..end.min(length), &mut block);
+            self.run_voices(clock..end.min(length), &mut block);
+            clock = end.min(length);
             if clock == length || (changed && clock.is_multiple_of(CLOCKS_PER_TICK)) {
                 let ticks = tick..clock / CLOCKS_PER_TICK;
                 tick = ticks.end;
                 if block.sounding || !self.analog.is_at_rest() {
-                    self.run_analog(ticks, &block, gains, &mut levels);
+                    self.run_analog(ticks, &block, &mut levels);
                     heard = true;
                 }
                 self.analog.set(self.analog_registers);
             }
         }
         self.clock += length as u64;
-        for (channel, levels) in levels.iter().enumerate().filter(|_| heard) {
-            output.add(channel, levels, 1.0 / RESOLUTION, 1.0 / RESOLUTION);
+        for (channel, levels) in levels.iter().enumerate() {
+            if heard && levels.iter().fold(0, |any, level| any | level) != 0 {
+                output.add(channel, levels, 1.0 / RESOLUTION, 1.0 / RESOLUTION);
+            }
         }
     }
 
-    /// Stops early where one voice acts on another, and returns the clock reached.
     #[inline(always)]
-    fn run_voices(&mut self, clocks: Range<usize>, block: &mut Block) -> usize {
-        let mut length = clocks.len();
-        for (voice, oscillator) in self.oscillators.iter().enumerate() {
-            if oscillator.follows_source() {
-                length = length.min(self.oscillators[source_of(voice)].phase().clocks_to_top_flip());
-            }
-            if oscillator.loses_top_bit() {
-                length = length.min(if oscillator.top_bit() {
-                    1
-                } else {
-                    oscillator.phase().clocks_to_top_flip()
-                });
-            }
+    fn run_voices(&mut self, clocks: Range<usize>, block: &mut Block) {
+        // A tick's sum must be whole if a write within it starts the envelope.
+        let at_a_write = !(clocks.start | clocks.end).is_multiple_of(CLOCKS_PER_TICK);
+        let sounding = self.envelopes.each_ref().map(|envelope| !envelope.is_silent());
+        block.sounding |= sounding != [false; VOICES];
+        run_oscillators(
+            &mut self.oscillators,
+            clocks.clone(),
+            sounding.map(|sounds| sounds || at_a_write),
+            &mut block.sums,
+            false,
+        );
+        for (envelope, levels) in self.envelopes.iter_mut().zip(&mut block.envelopes) {
+            envelope.run(clocks.clone(), levels);
         }
-        let clocks = clocks.start..clocks.start + length;
-        let top_bits = self.oscillators.each_ref().map(Oscillator::top_bit);
-        for (voice, (oscillator, envelope)) in
-            self.oscillators.iter_mut().zip(&mut self.envelopes).enumerate()
-        {
-            if envelope.is_silent() {
-                oscillator.skip(length);
-            } else {
-                oscillator.run(clocks.clone(), &mut block.sums[voice], top_bits[source_of(voice)]);
-                block.sounding = true;
-            }
-            envelope.run(clocks.clone(), &mut block.envelopes[voice]);
-        }
-        let rose = std::array::from_fn(|voice| self.oscillators[voice].top_bit() && !top_bits[voice]);
-        let restarts =
-            restarting(self.oscillators.each_ref().map(|oscillator| oscillator.control & SYNC != 0), rose);
-        for (oscillator, restarts) in self.oscillators.iter_mut().zip(restarts) {
-            if restarts {
-                oscillator.restart();
-            } else if oscillator.loses_top_bit() {
-                oscillator.drop_top_bit();
-            }
-        }
-        clocks.end
     }
 
     #[inline(always)]
-    fn run_analog(
-        &mut self,
-        ticks: Range<usize>,
-        block: &Block,
-        gains: Lanes,
-        levels: &mut [[i32; BLOCK]; CHANNELS],
-    ) {
-        let mut volts = [[0.0; 4]; BLOCK];
-        for tick in ticks.start..ticks.end.min(BLOCK) {
-            for (voice, volts) in volts[tick][..VOICES].iter_mut().enumerate() {
-                let envelope = self.waveforms.envelope_dac[usize::from(block.envelopes[voice][tick])];
-                *volts = block.sums[voice][tick] as f32 * envelope * self.volts_per_step;
-            }
+    fn run_analog(&mut self, ticks: Range<usize>, block: &Block, levels: &mut [[i32; BLOCK]; CHANNELS]) {
+        const SCALE: f32 = 1.0 / (128 * CLOCKS_PER_TICK) as f32;
+        let (mut voices, zero) = ([[0.0; 4]; BLOCK], self.zero_code * CLOCKS_PER_TICK as i32);
+        for (tick, lanes) in voices.iter_mut().enumerate().take(ticks.end).skip(ticks.start) {
+            let level = |voice: usize| {
+                ((block.sums[voice][tick] - zero) * i32::from(block.envelopes[voice][tick])) as f32 * SCALE
+            };
+            *lanes = [level(0), level(1), level(2), 0.0];
         }
-        self.analog.run(&volts[ticks.clone()], gains, levels, ticks.start);
+        self.analog.run(&voices[ticks.clone()], levels, ticks.start);
     }
 }
 

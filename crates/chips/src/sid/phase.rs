@@ -41,17 +41,17 @@ impl Phase {
 
     /// Adds the level of each of a block's `clocks` to its tick. `level` gets the phase's top 13 bits.
     #[inline(always)]
-    pub fn sum(self, clocks: Range<usize>, sums: &mut [i32], level: impl Fn(u32) -> i32) {
-        let at =
-            |start: u32, clock: usize| level(start.wrapping_add(self.step * (clock as u32 + 1)) << 8 >> 19);
+    pub fn sum(self, clocks: Range<usize>, sums: &mut [i32], level: impl Fn(u32) -> u32) {
         let (mut clock, mut value) = (clocks.start, self.value);
         for sum in &mut sums[clocks.start / CLOCKS_PER_TICK..clocks.end.div_ceil(CLOCKS_PER_TICK)] {
             let count = (CLOCKS_PER_TICK - clock % CLOCKS_PER_TICK).min(clocks.end - clock);
-            *sum += if count == CLOCKS_PER_TICK {
-                (0..CLOCKS_PER_TICK).map(|clock| at(value, clock)).sum::<i32>()
-            } else {
-                (0..count).map(|clock| at(value, clock)).sum()
-            };
+            let mut total = 0;
+            // A fixed count with a mask makes this one vector operation.
+            for offset in 0..CLOCKS_PER_TICK as u32 {
+                let level = level(value.wrapping_add(self.step * (offset + 1)) << 8 >> 19);
+                total += if offset < count as u32 { level } else { 0 };
+            }
+            *sum += total as i32;
             value = value.wrapping_add(self.step * count as u32);
             clock += count;
         }

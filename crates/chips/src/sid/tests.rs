@@ -41,43 +41,39 @@ fn a_counter_past_the_new_rate_delays_the_attack_by_a_whole_cycle() {
 }
 
 #[test]
-fn the_6581s_dac_steps_back_at_its_top_bit() {
-    let step = |model| Waveforms::of(model).dac[0x800] - Waveforms::of(model).dac[0x7ff];
-    assert!(step(Model::Mos6581) < -400);
-    assert_eq!(step(Model::Mos8580), 4);
+fn the_6581s_cutoff_drops_at_the_top_bit_of_its_register() {
+    let [below, above] = [1023.0, 1024.0].map(|value| analog::cutoff(Model::Mos6581, value));
+    assert!(above < 0.8 * below);
 }
 
 #[test]
 fn combined_waveforms_only_lose_bits() {
-    let codes = &Waveforms::of(Model::Mos8580).codes;
-    assert!(codes[5].iter().zip(&codes[1]).all(|(combined, triangle)| combined & !triangle == 0));
-    assert_eq!([codes[6][0x400], codes[6][0xfff] >> 8], [0, 15]);
+    let codes = waveforms::Waveforms::of(Model::Mos8580).codes(6);
+    assert!(codes.iter().enumerate().all(|(point, &code)| code & !(point >> 4) as u8 == 0));
+    assert_eq!([codes[0x400], codes[0xfff] >> 4], [0, 15]);
 }
 
 #[test]
 fn a_combined_saw_sounds_an_octave_up_on_the_6581() {
     let fundamental = |model| amplitude(playing(model, 0x30, &[]), 2048);
-    assert!(fundamental(Model::Mos6581) < 5.0 && fundamental(Model::Mos8580) > 50.0);
+    assert!(fundamental(Model::Mos6581) < 50.0 && fundamental(Model::Mos8580) > 200.0);
 }
 
 #[test]
-fn noise_with_another_waveform_locks_up_until_the_test_bit_is_used() {
-    let loudness = |controls: &[(u8, u8)]| {
-        let mut chip = playing(Model::Mos8580, 0x90, &[]);
-        Recording::of_samples(CHANNELS, 2000, |output| chip.render(output));
-        controls.iter().for_each(|&(register, value)| chip.write(register, value));
-        let levels = record(chip, 40_000).left(0);
-        levels.windows(2).map(|pair| (pair[0] - pair[1]).abs()).max().unwrap()
+fn noise_with_another_waveform_is_silent() {
+    let largest_step = |control| {
+        let levels = record(playing(Model::Mos8580, control, &[]), 40_000).left(0);
+        levels[1000..].windows(2).map(|pair| (pair[0] - pair[1]).abs()).max().unwrap()
     };
-    assert!(loudness(&[(4, 0x81)]) < 5 && loudness(&[(4, 0x89), (4, 0x81)]) > 200);
+    assert!(largest_step(0x90) < 20 && largest_step(0x80) > 2000);
 }
 
 #[test]
 fn sync_and_ring_modulation_follow_the_third_voice() {
     let with_source = |control, period| amplitude(playing(Model::Mos8580, control, &[(15, 0x08)]), period);
-    assert!(with_source(0x10, 8192 / 3) < 60.0 && with_source(0x14, 8192 / 3) > 300.0);
+    assert!(with_source(0x10, 8192 / 3) < 200.0 && with_source(0x14, 8192 / 3) > 2000.0);
     let synced = |control| amplitude(playing(Model::Mos8580, control, &[(15, 0x40)]), 2048);
-    assert!(synced(0x20) > 500.0 && synced(0x22) < 5.0);
+    assert!(synced(0x20) > 500.0 && synced(0x22) < 20.0);
 }
 
 #[test]
@@ -96,7 +92,7 @@ fn the_volume_register_clicks_only_on_the_6581() {
         chip.set_volume(0);
         record(chip, 512).left(VOICES).last().unwrap().abs()
     };
-    assert!(click(Model::Mos6581) > 3000 && click(Model::Mos8580) < 700);
+    assert!(click(Model::Mos6581) > 3000 && click(Model::Mos8580) == 0);
 }
 
 #[test]

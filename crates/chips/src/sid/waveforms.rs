@@ -1,4 +1,4 @@
-//! The SID's waveforms as its DACs play them.
+//! The SID's combined waveforms, from a model of its output bus.
 
 use std::sync::LazyLock;
 
@@ -12,8 +12,8 @@ pub(crate) const NOISE: u8 = 8;
 const BITS: usize = 12;
 
 /// Waveforms that are selected together are shorted together, and each line of the bus is pulled
-/// towards its neighbours. The figures are those that the reSIDfp project fitted to recordings of
-/// a 6581 R2 and an 8580 R5.
+/// towards its neighbours. The model is the reSIDfp project's, and the figures are fitted to
+/// reSID's recordings of both chips.
 struct Coupling {
     /// The level above which a line reads as high.
     threshold: f32,
@@ -29,19 +29,19 @@ struct Coupling {
 impl Coupling {
     fn of(model: Model, selected: u8) -> Self {
         let (threshold, pulse, saw_top_bit, falloff, saw_share) = match (model, selected) {
-            (Model::Mos6581, 3) => (0.9025, 0.0, 0.0, [1.9147, 1.6747], 0.6238),
-            (Model::Mos6581, 5) => (0.9309, 2.4843, 1.0, [1.0353, 1.1484], 1.0),
-            (Model::Mos6581, 6) => (0.9099, 2.263, 1.1313, [1.0035, 1.138], 1.0),
-            (Model::Mos6581, _) => (0.91, 1.192, 0.0, [1.0169, 1.2], 0.637),
-            (Model::Mos8580, 3) => (0.9632, 0.0, 0.975, [1.7467, 2.3613], 0.9754),
-            (Model::Mos8580, 5) => (0.9289, 1.677, 1.0, [1.1014, 1.4352], 1.0),
-            (Model::Mos8580, 6) => (0.9404, 1.7937, 0.981, [1.1213, 1.4259], 1.0),
-            (Model::Mos8580, _) => (0.9621, 0.987, 1.0039, [1.465, 1.9838], 0.7778),
+            (Model::Mos6581, 3) => (0.9241, 0.0, 0.0, [1.9769, 2.2474], 0.6201),
+            (Model::Mos6581, 5) => (0.9462, 2.3963, 1.0, [0.9833, 1.1824], 1.0),
+            (Model::Mos6581, 6) => (0.9108, 2.3336, 0.0, [1.0552, 1.1167], 1.0),
+            (Model::Mos6581, _) => (0.9003, 0.9452, 0.0, [1.1602, 1.2416], 0.59),
+            (Model::Mos8580, 3) => (0.9472, 0.0, 0.9839, [1.9627, 2.27], 0.9048),
+            (Model::Mos8580, 5) => (0.9203, 1.7554, 1.0, [1.0593, 1.4849], 1.0),
+            (Model::Mos8580, 6) => (0.9214, 1.6817, 0.969, [1.2043, 1.5954], 1.0),
+            (Model::Mos8580, _) => (0.9305, 0.8919, 1.0036, [1.332, 2.0115], 0.7559),
         };
         Self { threshold, pulse, saw_top_bit, falloff, saw_share }
     }
 
-    fn waveform(&self, selected: u8) -> [u16; POINTS] {
+    fn waveform(&self, selected: u8) -> [u8; POINTS] {
         let pulls: [[f32; BITS + 1]; BITS] = std::array::from_fn(|line| {
             let pulls: [f32; BITS + 1] = std::array::from_fn(|other| match other {
                 BITS if selected & PULSE == 0 => 0.0,
@@ -61,7 +61,7 @@ impl Coupling {
                 let neighbours: f32 = pulls[line].iter().zip(levels).map(|(pull, level)| pull * level).sum();
                 levels[line].midpoint(neighbours) > self.threshold
             };
-            (0..BITS).filter(is_high).map(|line| 1 << line).sum()
+            (4..BITS).filter(is_high).map(|line| 1 << (line - 4)).sum()
         })
     }
 }
@@ -70,60 +70,23 @@ fn triangle(point: usize) -> u16 {
     (point.min(POINTS - 1 - point) << 1) as u16
 }
 
-/// Each bit's share of an R-2R ladder's output, all summing to 1. The 6581's has no terminating
-/// resistor and a ratio of 2.2, so its steps are uneven.
-pub(super) fn ladder<const BITS: usize>(model: Model) -> [f32; BITS] {
-    let (rung, mut conductance_below) = if model == Model::Mos6581 { (2.2, 0.0) } else { (2.0, 0.5) };
-    let mut shares = [0.0; BITS];
-    for bit in 0..BITS {
-        let conductance: f32 = conductance_below + 1.0 / rung;
-        shares[..bit].iter_mut().for_each(|share| *share *= conductance_below / conductance);
-        shares[bit] = 1.0 / rung / conductance;
-        conductance_below = 1.0 / (1.0 + 1.0 / conductance);
-    }
-    shares.map(|share| share / shares.iter().sum::<f32>())
-}
-
-/// A DAC's output for a code, where all bits set give 1.
-pub(super) fn convert(shares: &[f32], code: usize) -> f32 {
-    shares.iter().enumerate().filter(|(bit, _)| code >> bit & 1 != 0).map(|(_, share)| share).sum()
-}
-
-pub(crate) struct Waveforms {
-    /// The 12-bit codes by the low three selection bits, while the pulse is high.
-    pub codes: Vec<[u16; POINTS]>,
-    /// The same after the DAC.
-    pub(super) levels: Vec<[i16; POINTS]>,
-    /// In quarters of an even step, from the level that the envelope leaves unchanged.
-    pub(super) dac: [i16; POINTS],
-    /// From 0 to 256.
-    pub(super) envelope_dac: [f32; 256],
-}
+/// The top eight bits of each combination of triangle, saw and pulse, while the pulse is high.
+pub(crate) struct Waveforms([[u8; POINTS]; 4]);
 
 impl Waveforms {
     pub fn of(model: Model) -> &'static Self {
-        static OLD: LazyLock<Waveforms> = LazyLock::new(|| Waveforms::new(Model::Mos6581, 0x380));
-        static NEW: LazyLock<Waveforms> = LazyLock::new(|| Waveforms::new(Model::Mos8580, 0x9c0));
+        static OLD: LazyLock<Waveforms> = LazyLock::new(|| Waveforms::new(Model::Mos6581));
+        static NEW: LazyLock<Waveforms> = LazyLock::new(|| Waveforms::new(Model::Mos8580));
         if model == Model::Mos6581 { &OLD } else { &NEW }
     }
 
-    fn new(model: Model, zero: usize) -> Self {
-        let waveform = |selected: u8| match selected {
-            0 | PULSE => [0xfff; POINTS],
-            TRIANGLE => std::array::from_fn(triangle),
-            SAW => std::array::from_fn(|point| point as u16),
-            _ => Coupling::of(model, selected).waveform(selected),
-        };
-        let codes: Vec<[u16; POINTS]> = (0..8).map(waveform).collect();
-        let (shares, envelope_shares) = (ladder::<BITS>(model), ladder::<8>(model));
-        let dac: [i16; POINTS] = std::array::from_fn(|code| {
-            ((convert(&shares, code) - convert(&shares, zero)) * 16384.0).round() as i16
-        });
-        Self {
-            levels: codes.iter().map(|codes| codes.map(|code| dac[usize::from(code)])).collect(),
-            codes,
-            dac,
-            envelope_dac: std::array::from_fn(|code| 256.0 * convert(&envelope_shares, code)),
-        }
+    fn new(model: Model) -> Self {
+        Self([3, 5, 6, 7].map(|selected| Coupling::of(model, selected).waveform(selected)))
+    }
+
+    /// For two or three of the waveforms.
+    #[inline(always)]
+    pub fn codes(&self, selected: u8) -> &[u8; POINTS] {
+        &self.0[usize::from((selected & 7).saturating_sub(4))]
     }
 }

@@ -85,6 +85,10 @@ impl Envelope {
                 self.counter = ((self.level() * SPAN).ln_1p() / 4.0 * FULL as f32) as u32;
             }
             self.enter(Stage::Release);
+            // The shortest release is over before the next write can open the gate again.
+            if self.shape.release == 0 {
+                (self.counter, self.stage) = (0, Stage::Off);
+            }
         }
     }
 

@@ -201,7 +201,7 @@ impl Sid3 {
             filters: Filters::new(),
             history: [0; 2],
         };
-        let wave = Wave { table: [0; WAVE_LENGTH], sample: 0 };
+        let wave = Wave { table: [0; WAVE_LENGTH], sample: -0x7fff };
         Self {
             channels: [channel; CHANNELS],
             signals: Default::default(),

@@ -93,8 +93,8 @@ impl Tables {
         let offset = 0x8000 * if mode == 4 { selected.count_ones() as i32 } else { 1 };
         let points = phases.map(|phase| phase >> 13 & 0x1ffff);
         if mode == 0 && (selected & 7).count_ones() > 1 {
-            let codes = &self.combined.codes[usize::from(selected & 7)];
-            mixed = points.map(|point| i32::from(codes[(point >> 5) as usize % POINTS] >> 4) << 8);
+            let codes = self.combined.codes(selected);
+            mixed = points.map(|point| i32::from(codes[(point >> 5) as usize % POINTS]) << 8);
             // With noise, the pulse shapes the table but does not gate it.
             selected &= !(TRIANGLE | SAW | if selected & NOISE != 0 { PULSE } else { 0 });
         }

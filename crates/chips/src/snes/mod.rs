@@ -23,6 +23,7 @@ const EVENTS_A_BLOCK: usize = 64;
 /// What a voice plays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Source {
+    /// Endless zeros, over which noise can be played.
     #[default]
     Silence,
     /// Addresses of BRR blocks in the chip's memory.

@@ -182,7 +182,7 @@ impl Voice {
     #[inline(always)]
     fn decode_block(&mut self, memory: &[u8]) -> bool {
         let (memory, repeat) = match self.source {
-            Source::Silence => return false,
+            Source::Silence => (&[END | LOOP, 0, 0, 0, 0, 0, 0, 0, 0][..], 0),
             Source::Memory { repeat, .. } => (memory, repeat.into()),
             Source::Wave => (&self.wave[..], 0),
         };

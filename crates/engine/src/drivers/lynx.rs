@@ -145,7 +145,7 @@ impl Driver for LynxDriver {
         }
     }
 
-    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, _: Context) {
         let (channel, voice) = (&mut channels[index], &mut self.voices[index]);
         voice.dac.react(command, channel);
         match command {

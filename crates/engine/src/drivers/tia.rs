@@ -156,7 +156,7 @@ impl Driver for TiaDriver {
         None
     }
 
-    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, _: Context) {
         let (channel, voice) = (&channels[index], &mut self.voices[index]);
         if let Command::NoteOn(Some(tone)) | Command::Legato(tone) = command {
             voice.position = position_of(tone);

@@ -2,11 +2,11 @@
 //! delay depends on them.
 
 use ingot_chips::output::{Output, SHARED, Stream};
-use ingot_chips::sid::{CLOCKS_PER_BUS_CYCLE, CLOCKS_PER_TICK, Model, Sid, VOICES};
+use ingot_chips::sid::{CLOCKS_PER_TICK, Model, Sid, VOICES};
 use ingot_formats::ChannelMacro;
 
 use super::patch::{Filter, Patch, bits};
-use super::{CLOCKS, restart_on_portamento, rules, wide_value};
+use super::{CLOCKS, drives_modulator, restart_on_portamento, rules, wide_value};
 use crate::channel::{Channel, Command, Context, Rules, SampleStream, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
 use crate::drivers::console::{has_fresh_volume, pitch_is_due};
@@ -39,6 +39,7 @@ pub(super) struct SidDriver {
     legacy_effect_writes: bool,
     coarse_macros: bool,
     cutoff_macros_race: bool,
+    drives_modulator: bool,
     sample: SampleStream,
     sample_level: u8,
     ticks_to_sample: usize,
@@ -51,8 +52,7 @@ impl SidDriver {
         let nibbles =
             |high: &str, low: &str| (settings.integer(high, 0) << 4 | settings.integer(low, 0) & 15) as u8;
         let reset_envelope = [nibbles("testAttack", "testDecay"), nibbles("testSustain", "testRelease")];
-        let mut core =
-            if setup.context.live { Sid::new(model) } else { Sid::just_powered_on(model, reset_envelope) };
+        let mut core = Sid::new(model);
         core.write(0x18, 15);
         Self {
             core,
@@ -68,6 +68,7 @@ impl SidDriver {
             legacy_effect_writes: !settings.boolean("no1EUpdate", false),
             coarse_macros: settings.boolean("multiplyRel", false),
             cutoff_macros_race: settings.boolean("macroRace", false),
+            drives_modulator: drives_modulator(setup),
             sample: SampleStream::default(),
             sample_level: 15,
             ticks_to_sample: 0,
@@ -200,17 +201,9 @@ impl SidDriver {
 }
 
 impl Driver for SidDriver {
-    /// The second stream makes no sound. It only counts the bus's time, as Furnace does.
+    /// The second stream makes no sound. It only counts clocks, to time the writes.
     fn streams(&self) -> Vec<Stream> {
-        let bus_rate = (self.clock / CLOCKS_PER_BUS_CYCLE as f64).floor();
-        vec![
-            Stream::Samples(bus_rate * CLOCKS_PER_BUS_CYCLE as f64 / CLOCKS_PER_TICK as f64),
-            Stream::Steps(bus_rate),
-        ]
-    }
-
-    fn level(&self) -> f32 {
-        3.0
+        vec![Stream::Samples(self.clock / CLOCKS_PER_TICK as f64), Stream::Steps(self.clock)]
     }
 
     fn is_stereo(&self) -> bool {
@@ -365,7 +358,16 @@ impl Driver for SidDriver {
                 self.write_key(voice, false);
             }
             if pitch_is_due(channel) {
-                self.write_wide(voice, FREQUENCY, channel.pitch.value(context).clamp(0, 0xffff));
+                let mut frequency = channel.pitch.value(context).clamp(0, 0xffff);
+                if self.drives_modulator {
+                    if voice != 0 {
+                        continue;
+                    }
+                    let [own, source] = self.patches[voice].with_modulator(frequency);
+                    self.write_wide(2, FREQUENCY, source.min(0xffff));
+                    frequency = own.min(0xffff);
+                }
+                self.write_wide(voice, FREQUENCY, frequency);
             }
         }
         if let Some(channel) = channels.get(SAMPLE_CHANNEL).filter(|channel| channel.pitch.changed) {
@@ -378,7 +380,7 @@ impl Driver for SidDriver {
     }
 
     fn render(&mut self, output: &mut Output, channels: &mut [Channel], context: Context) {
-        let bus_cycles = output.steps(1).len();
+        let clocks = output.steps(1).len();
         let destinations = [0, 1, 2, if channels.len() > SAMPLE_CHANNEL { SAMPLE_CHANNEL } else { SHARED }];
         let mut samples = output.samples(0).mapped(&destinations);
         while self.sample.sample.is_some() && !samples.is_empty() {
@@ -396,6 +398,6 @@ impl Driver for SidDriver {
             self.core.render(&mut part);
         }
         self.core.render(&mut samples);
-        self.core.pass_bus_cycles(bus_cycles);
+        self.core.pass_clocks(clocks);
     }
 }

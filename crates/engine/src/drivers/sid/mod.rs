@@ -11,29 +11,50 @@ use ingot_formats::InstrumentKind;
 use super::console::wants_sample;
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
-use crate::driver::{ChipEffect, NTSC_CLOCK, PAL_CLOCK, assemble};
+use crate::driver::{ChipEffect, NTSC_CLOCK, PAL_CLOCK, Setup, assemble};
 
 /// A C64 for NTSC, one for PAL, and the SSI 2001 sound card.
 const CLOCKS: [f64; 3] = [NTSC_CLOCK * 2.0 / 7.0, PAL_CLOCK * 2.0 / 9.0, 14_318_180.0 / 16.0];
 const THREE_CHANNELS: &[&str] = &["Channel 1", "Channel 2", "Channel 3"];
+
+const MODULATOR_SETTING: &str = "playedModulator";
+
+/// A voice whose neighbour's oscillator runs with it, so that ring modulation and sync are heard.
+const fn with_modulator(also_for: &'static [InstrumentKind]) -> Voicing {
+    Voicing {
+        also_for,
+        settings: &[(MODULATOR_SETTING, "true")],
+        ..Voicing::new("Voice with modulator", &[], &[0])
+    }
+}
+
+fn drives_modulator(setup: &Setup) -> bool {
+    setup.context.live && setup.settings.boolean(MODULATOR_SETTING, false)
+}
 
 pub(super) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0x07,
         name: "SID 8580",
         channels: THREE_CHANNELS,
-        voicings: &[Voicing { hardware_voices: 3, ..Voicing::new("Voice", &[InstrumentKind::C64], &[0]) }],
+        voicings: &[
+            Voicing { hardware_voices: 3, ..Voicing::new("Voice", &[InstrumentKind::C64], &[0]) },
+            with_modulator(&[InstrumentKind::C64]),
+        ],
         build: |setup| assemble(c64::SidDriver::new(setup), setup),
     },
     ChipInfo {
         id: 0x47,
         name: "SID 6581",
         channels: THREE_CHANNELS,
-        voicings: &[Voicing {
-            also_for: &[InstrumentKind::C64],
-            hardware_voices: 3,
-            ..Voicing::new("Voice", &[], &[0])
-        }],
+        voicings: &[
+            Voicing {
+                also_for: &[InstrumentKind::C64],
+                hardware_voices: 3,
+                ..Voicing::new("Voice", &[], &[0])
+            },
+            with_modulator(&[InstrumentKind::C64]),
+        ],
         build: |setup| assemble(c64::SidDriver::new(setup), setup),
     },
     ChipInfo {
@@ -52,7 +73,10 @@ pub(super) const CHIPS: &[ChipInfo] = &[
         name: "SID2",
         channels: THREE_CHANNELS,
         // Ring modulation and sync would tie a voice to its neighbour's note.
-        voicings: &[Voicing { hardware_voices: 3, ..Voicing::new("Voice", &[InstrumentKind::Sid2], &[0]) }],
+        voicings: &[
+            Voicing { hardware_voices: 3, ..Voicing::new("Voice", &[InstrumentKind::Sid2], &[0]) },
+            with_modulator(&[InstrumentKind::Sid2]),
+        ],
         build: |setup| assemble(sid2::Sid2Driver::new(setup), setup),
     },
     ChipInfo {
@@ -106,10 +130,11 @@ fn restart_on_portamento(command: Command, channel: &mut Channel, context: Conte
 }
 
 /// In songs the SID2 and SID3 keep the level that a volume macro left, even for a note without one.
-fn keep_volume(command: Command, channel: &mut Channel, written: u8, context: Context) {
+fn keep_volume(command: Command, channel: &mut Channel, written: &mut u8, context: Context) {
     if matches!(command, Command::NoteOn(_)) && !context.live {
-        channel.output_volume = written.into();
+        channel.output_volume = (*written).into();
     }
+    *written = channel.output_volume as u8;
 }
 
 /// The value of an effect that takes the low digit of its code as a third.

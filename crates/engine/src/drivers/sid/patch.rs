@@ -59,6 +59,11 @@ impl Patch {
         channel.active && !self.gate_held_off
     }
 
+    /// The frequencies of a played voice and its modulator that keep the note's pitch.
+    pub fn with_modulator(&self, frequency: i32) -> [i32; 2] {
+        if self.sync { [frequency * 3 / 2, frequency] } else { [frequency, frequency * 2] }
+    }
+
     fn load_voice(&mut self, instrument: &C64) {
         self.waveforms = bits(&[instrument.triangle, instrument.saw, instrument.pulse, instrument.noise]);
         let decay = if instrument.sustain == 15 { 0 } else { instrument.decay };

@@ -6,7 +6,7 @@ use ingot_chips::sid2::{CHANNELS, Registers, Sid2};
 use ingot_formats::ChannelMacro;
 
 use super::patch::{Filter, Patch};
-use super::{CLOCKS, keep_volume, restart_on_portamento, rules, wide_value};
+use super::{CLOCKS, drives_modulator, keep_volume, restart_on_portamento, rules, wide_value};
 use crate::channel::{Channel, Command, Context, Rules};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
 use crate::drivers::console::{pitch_is_due, resets_phase};
@@ -93,6 +93,7 @@ pub(super) struct Sid2Driver {
     core: Sid2,
     clock: f64,
     voices: [Voice; CHANNELS],
+    drives_modulator: bool,
 }
 
 impl Sid2Driver {
@@ -104,6 +105,7 @@ impl Sid2Driver {
             core: Sid2::default(),
             clock: setup.clock_within(&CLOCKS, 100e3..=8e6),
             voices: [voice; CHANNELS],
+            drives_modulator: drives_modulator(setup),
         }
     }
 }
@@ -125,7 +127,7 @@ impl Driver for Sid2Driver {
         let (channel, voice) = (&mut channels[index], &mut self.voices[index]);
         let instrument = context.instrument(channel);
         restart_on_portamento(command, channel, context);
-        keep_volume(command, channel, voice.volume, context);
+        keep_volume(command, channel, &mut voice.volume, context);
         match command {
             Command::NoteOn(_) => _ = voice.patch.note_on(&mut voice.filter, channel, context),
             Command::Refresh => voice.patch.refresh(&mut voice.filter, &instrument.c64),
@@ -171,6 +173,7 @@ impl Driver for Sid2Driver {
     }
 
     fn update(&mut self, channels: &mut [Channel], context: Context) {
+        let mut modulator = 0;
         for (index, (voice, channel)) in self.voices.iter_mut().zip(channels).enumerate() {
             voice.patch.slide(channel);
             voice.filter.slide(channel);
@@ -182,7 +185,17 @@ impl Driver for Sid2Driver {
                     / NOISE_PITCHES[usize::from(mode)];
                 voice.frequency = (frequency as u32).min(HIGHEST_FREQUENCY as u32);
             }
-            self.core.set(index, voice.registers());
+            let mut registers = voice.registers();
+            if self.drives_modulator && index == 0 {
+                let [own, source] = voice
+                    .patch
+                    .with_modulator(voice.frequency as i32)
+                    .map(|frequency| frequency.min(HIGHEST_FREQUENCY) as u32);
+                (registers.frequency, modulator) = (own, source);
+            } else if self.drives_modulator {
+                registers.frequency = modulator;
+            }
+            self.core.set(index, registers);
             if resets_phase(channel) {
                 self.core.restart(index);
             }

@@ -240,7 +240,7 @@ impl Driver for Sid3Driver {
         let instrument = &context.instrument(channel).sid3;
         restart_on_portamento(command, channel, context);
         if !channel.plays_sample {
-            keep_volume(command, channel, voice.registers.volume, context);
+            keep_volume(command, channel, &mut voice.registers.volume, context);
         }
         match command {
             Command::NoteOn(_) if channel.instrument_changed || context.live => voice.load(instrument),
