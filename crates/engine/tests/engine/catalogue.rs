@@ -53,7 +53,9 @@ fn every_pitched_voicing_is_within_5_cents_or_on_its_nearest_step() {
                 host.wait(0.04).play(0.06).windows(4).map(|frames| frames.iter().sum()).collect();
             pitch(&audio) - f32::from(key)
         };
-        (48..=84).find_map(|key| {
+        // QuadTone's edges fall on an 11 kHz grid, so its higher notes repeat only after several cycles.
+        let highest = if target.chip.id == 0xca { 72 } else { 84 };
+        (48..=highest).find_map(|key| {
             let error = error_at(key, 0.0);
             let mut is_bettered = |share: f32| error_at(key, -share * error).abs() < error.abs() - 0.05;
             let is_wrong =
