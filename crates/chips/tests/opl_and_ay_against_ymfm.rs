@@ -8,7 +8,8 @@
 //! - The OPL's envelope has 9 bits and the OPLL's 7, where ymfm's has 10; their clocks are not in
 //!   step with ymfm's.
 //! - The OPL's cymbal reads the sine at 45°, where ymfm reads its peak.
-//! - The OPLL's DAC has a gap around 0, and its modulator restarts a tick after its carrier.
+//! - The OPLL's DAC has a gap around 0, and the silent half of its half sine is negative, so a half
+//!   sine is left out. Its modulator restarts a tick after its carrier.
 //! - The OPLL scales its fixed release rates (5 and 7) by key like any other, freezes a modulator
 //!   while its key is up, and attacks in bursts of four ticks. The streams keep clear of these: they
 //!   have sustained patches, quick attacks and a weak modulator.
@@ -194,7 +195,7 @@ fn opll_notes_rise_and_fall_as_ymfms_do() {
         let (mut pair, mut random) = (Pair::new(Opll::new(PatchSet::Ym2413), ChipType::Ym2413), Random(seed));
         for operator in 0..2 {
             pair.write(operator, random.byte() & 0xf7 | 0x20);
-            pair.write(2 + operator, random.byte() & 0xdb | [0x38, 0][usize::from(operator)]);
+            pair.write(2 + operator, random.byte() & 0xcb | [0x38, 0][usize::from(operator)]);
             pair.write(4 + operator, random.within(10, 15) << 4 | random.within(0, 6));
             pair.write(6 + operator, random.byte() & 0x77);
         }
