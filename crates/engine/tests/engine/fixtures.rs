@@ -99,7 +99,7 @@ pub fn plain_for(target: Target) -> Instrument {
         |it| it.sample.use_sample = true,
         |it| (it.fm.operator_count, it.fm.operators[1].attack_rate) = (4, 0),
         |it| it.sample.use_wavetable = true,
-        |it| it.fm.opll_preset = 4,
+        |it| it.fm.opll_preset = 5,
         |it| it.fm.opll_preset = 16,
         |it| it.sid3.use_wavetable = true,
     ];
