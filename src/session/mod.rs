@@ -16,6 +16,8 @@ mod parameters;
 mod player;
 mod snapshot;
 mod state;
+#[cfg(test)]
+mod tests;
 mod watcher;
 mod workshop;
 

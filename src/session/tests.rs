@@ -1,0 +1,292 @@
+//! What only the editor can ask of a session. `tests/` has what a host can.
+
+#[path = "../../crates/engine/tests/engine/allocation.rs"]
+mod allocation;
+#[allow(dead_code)]
+#[path = "../../tests/support/songs.rs"]
+mod songs;
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use ingot_engine::HostTime;
+use ingot_formats::{ChannelMacro, InstrumentKind, write_song};
+use nice_plug::prelude::Params;
+
+use super::*;
+use crate::project::{FIELD, NamedText};
+
+const FORMAT: Format = Format { sample_rate: 44_100.0, outputs: 1 };
+
+struct Rig {
+    session: Arc<Session>,
+    player: Player,
+}
+
+impl Rig {
+    fn new() -> Self {
+        let (session, mut player) = Session::new(false);
+        player.activate(FORMAT, false);
+        Self { session, player }
+    }
+
+    fn with_song() -> Self {
+        let rig = Self::new();
+        rig.session.open_bytes("song.fur", songs::song());
+        rig.settle();
+        rig
+    }
+
+    /// Another instance with this one's state.
+    fn reopened(&self) -> Self {
+        let rig = Self::new();
+        rig.session.deserialize_fields(&self.session.serialize_fields());
+        rig
+    }
+
+    /// Waits until all that was asked for has been sent to the audio thread.
+    fn settle(&self) {
+        let start = Instant::now();
+        while self.session.is_loading() {
+            assert!(start.elapsed() < Duration::from_secs(60));
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        lock(&self.session.shared.workshop).reconcile(&self.session.shared, workshop::Urgency::Now);
+    }
+
+    /// A tenth of a second of the left side.
+    fn render(&mut self) -> Vec<f32> {
+        self.settle();
+        let [mut left, mut right] = [vec![f32::NAN; 4410], vec![f32::NAN; 4410]];
+        allocation::forbidden(|| {
+            self.player.process(HostTime::default(), [].into_iter(), &mut [[&mut left, &mut right]])
+        });
+        left
+    }
+
+    /// In tens of hertz.
+    fn pitch(&mut self) -> usize {
+        self.render();
+        self.render().windows(2).filter(|pair| pair[0] < 0.05 && pair[1] >= 0.05).count()
+    }
+
+    fn peak(&mut self) -> f32 {
+        self.render();
+        self.render().iter().fold(0.0, |peak, level| level.abs().max(peak))
+    }
+
+    fn error(&self) -> String {
+        self.settle();
+        self.session.snapshot().error.as_ref().map(ToString::to_string).unwrap_or_default()
+    }
+}
+
+fn a_4() -> Event {
+    Event::note_on(0, 69, 1.0)
+}
+
+fn fields(project: &str) -> BTreeMap<String, String> {
+    BTreeMap::from([(FIELD.to_owned(), project.to_owned())])
+}
+
+#[test]
+fn a_file_that_fails_is_named_and_what_was_loaded_stays() {
+    let mut rig = Rig::with_song();
+    let before = rig.session.serialize_fields();
+    rig.session.open_bytes("cut.fur", &songs::song()[..300]);
+    assert!(rig.error().starts_with("cut.fur: "));
+    rig.session.open("no such file.fui");
+    assert!(rig.error().starts_with("no such file.fui: "));
+    rig.session.play(a_4());
+    assert_eq!((rig.pitch(), rig.session.serialize_fields()), (44, before));
+}
+
+#[test]
+fn an_edit_is_heard_in_a_held_note_and_is_stored() {
+    let mut rig = Rig::with_song();
+    let unedited = rig.session.serialize_fields();
+    rig.session.play(a_4());
+    assert_eq!(rig.pitch(), 44);
+    // The first is never rendered, and must not be lost to the second.
+    rig.session.edit_instrument(0, songs::sine(2));
+    rig.settle();
+    rig.session.edit_instrument(1, songs::sine(3));
+    assert_eq!(rig.pitch(), 88);
+
+    let mut reopened = rig.reopened();
+    reopened.session.play(a_4());
+    assert_eq!(reopened.pitch(), 88);
+
+    rig.session.edit_instrument(0, songs::sine(1));
+    rig.session.edit_instrument(1, songs::sine(2));
+    assert_eq!((rig.pitch(), rig.session.serialize_fields()), (44, unedited));
+}
+
+#[test]
+fn an_edit_of_the_kind_or_of_a_wavetable_takes_a_new_engine_and_keeps_the_note() {
+    let wave = |cycles| Wavetable {
+        values: (0..32).map(|step| step * cycles / 16 % 2 * 31).collect(),
+        ..Wavetable::default()
+    };
+    let mut song = songs::song_in(0);
+    song.bank.wavetables.push(wave(1));
+    let mut rig = Rig::new();
+    rig.session.open_bytes("song.fur", write_song(&song).unwrap().bytes);
+    rig.settle();
+    rig.session.play(a_4());
+    rig.render();
+    rig.session.edit_instrument(0, Instrument { kind: InstrumentKind::PcEngine, ..Instrument::default() });
+    assert_eq!(rig.pitch(), 44);
+    rig.session.edit_wavetable(0, wave(2));
+    assert_eq!(rig.pitch(), 88);
+    assert_eq!(rig.reopened().session.snapshot().wavetable(0), Some(&wave(2)));
+}
+
+#[test]
+fn a_reload_keeps_the_edits_of_what_the_file_has_not_changed() {
+    let rig = Rig::with_song();
+    (0..2).for_each(|index| rig.session.edit_instrument(index, songs::sine(5)));
+    let (mut song, mut snapshot) = (songs::song_in(0), Snapshot::clone(&rig.session.snapshot()));
+    song.bank.instruments[1] = songs::sine(7);
+    let file = SourceFile::new("song.fur", write_song(&song).unwrap().bytes);
+    snapshot.reload(file.clone(), file.parse().unwrap());
+    assert_eq!([0, 1].map(|index| snapshot.instrument(index).unwrap().fm.operators[3].multiplier), [5, 7]);
+    assert!(snapshot.error.is_some());
+}
+
+#[test]
+fn the_preview_plays_without_a_transport_and_the_strips_mix_it() {
+    let mut rig = Rig::with_song();
+    rig.session.preview(Some(1.0));
+    assert!(rig.peak() > 0.1);
+    rig.session.set_strip(3, Strip { solo: true, ..Strip::default() });
+    assert!(rig.peak() < 0.02);
+    rig.session.set_strip(0, Strip { solo: true, ..Strip::default() });
+    assert!(rig.peak() > 0.1);
+    rig.session.preview(None);
+    assert!(rig.peak() < 0.02);
+}
+
+#[test]
+fn a_watcher_sees_the_sound_and_then_the_silence() {
+    let mut rig = Rig::with_song();
+    let (mut watcher, leap) = (rig.session.watcher(), songs::LEAP.into());
+    let mut look = |rig: &mut Rig| {
+        for _ in 0..3 {
+            watcher.poll(leap, true);
+            rig.render();
+        }
+        watcher.poll(leap, true).clone()
+    };
+    rig.session.preview(Some(0.0));
+    rig.session.play(Event::ProgramChange { channel: 0, program: songs::LEAP });
+    rig.session.play(a_4());
+    let sounding = look(&mut rig);
+    assert_eq!((sounding.voice_count, sounding.keys, sounding.instrument), (1, 1 << 69, leap));
+    assert!(matches!(
+        (sounding.tick, sounding.macro_step(ChannelMacro::Arpeggio.into())),
+        (Some(17), Some(17..=18))
+    ));
+    assert!(sounding.peaks[0] > 0.1 && sounding.scope(0).iter().any(|&level| level != 0));
+
+    rig.session.preview(None);
+    rig.session.play(Event::note_off(0, 69));
+    let silent = (0..20).map(|_| look(&mut rig)).find(|activity| activity.peaks == [0.0; 2]).unwrap();
+    assert_eq!((silent.voice_count, silent.keys, silent.tick), (0, 0, None));
+}
+
+#[test]
+fn a_lost_note_off_does_not_hang_its_note() {
+    let mut rig = Rig::with_song();
+    (0..COMMAND_CAPACITY).for_each(|_| rig.session.play(a_4()));
+    rig.session.play(Event::note_off(0, 69));
+    rig.render();
+    assert!(rig.peak() < 0.01);
+}
+
+#[test]
+fn a_panic_silences_the_instance_and_says_so_and_the_state_still_saves() {
+    let mut rig = Rig::with_song();
+    let before = rig.session.serialize_fields();
+    let [mut left, mut right] = [[1.0; 256]; 2];
+    let events = [(0, a_4()), (100, a_4())].into_iter().chain(std::iter::from_fn(|| panic!("on purpose")));
+    rig.player.process(HostTime::default(), events, &mut [[&mut left, &mut right]]);
+    assert_eq!((left, rig.session.fault()), ([0.0; 256], Some(STOPPED)));
+    rig.session.play(a_4());
+    assert_eq!((rig.peak(), rig.session.serialize_fields()), (0.0, before));
+
+    rig.player.activate(FORMAT, false);
+    rig.session.play(a_4());
+    assert_eq!((rig.pitch(), rig.session.fault()), (44, None));
+}
+
+#[test]
+fn a_state_that_cannot_be_read_is_reported_and_kept_until_a_file_is_opened() {
+    let (rig, newer) = (Rig::new(), fields(r#"{"version":2}"#));
+    rig.session.deserialize_fields(&fields("{"));
+    assert!(rig.error().contains("it is damaged"));
+    rig.session.deserialize_fields(&newer);
+    assert!(rig.error().contains("saved by a newer Ingot"));
+    rig.session.set_routing(Routing::Chip);
+    rig.session.open_bytes("empty.fui", []);
+    rig.settle();
+    assert_eq!(rig.session.serialize_fields(), newer);
+    rig.session.open_bytes("song.fur", songs::song());
+    rig.settle();
+    assert_eq!(rig.reopened().session.snapshot().project.file.name, "song.fur");
+}
+
+#[test]
+fn a_tuning_that_fails_changes_nothing() {
+    let rig = Rig::new();
+    let scale = Some(NamedText { name: "bad.scl".into(), text: "Bad\nthree\n".into() });
+    assert!(
+        rig.session.set_scala(Scala { scale, map: None }).unwrap_err().to_string().starts_with("bad.scl: ")
+    );
+    assert_eq!(rig.session.snapshot().project, Project::default());
+}
+
+fn version_1_fields() -> BTreeMap<String, String> {
+    let state = include_str!("../../tests/fixtures/state-version-1.json");
+    serde_json::from_str::<nice_plug::prelude::PluginState>(state).unwrap().fields
+}
+
+#[test]
+fn every_field_of_state_version_1_is_read_and_stored_again() {
+    let rig = Rig::new();
+    rig.session.deserialize_fields(&version_1_fields());
+    let project = rig.session.snapshot().project.clone();
+    assert_eq!(
+        (&*project.file.name, project.file.path.as_deref()),
+        ("song.fur", Some(Path::new("/songs/song.fur")))
+    );
+    assert_eq!((project.follows_file, project.routing), (false, Routing::Chip));
+    assert_eq!(project.instruments[&0].fm, songs::sine(2).fm);
+    assert_eq!(*project.wavetables[&0], Wavetable { values: vec![0, 9, 4], minimum: 0, maximum: 15 });
+    assert_eq!(project.preference, Preference { chip: Some(0x8e), voicing: Some("FM".into()) });
+    assert_eq!(project.strip(0), Strip { solo: true, mute: false, decibels: -3.0, output: Some(5) });
+    assert!(project.strip(1).mute && project.scala.scale.is_some() && project.scala.map.is_some());
+    assert_eq!(project.roms().ym2608_rhythm.as_deref(), Some(&[0x80; 8192][..]));
+    assert_eq!(rig.session.window_shape(), Some(WindowShape { width: 1100.0, height: 700.0, zoom: 1.25 }));
+    assert_eq!(Project::restore(&project.store().unwrap()), Ok(project));
+}
+
+#[test]
+fn a_state_with_any_number_anywhere_plays_safely_or_is_refused_and_is_kept() {
+    let (good, mut rig) = (version_1_fields().remove(FIELD).unwrap(), Rig::new());
+    let is_number = |character: char| character.is_ascii_digit() || "-.".contains(character);
+    let starts = good.match_indices([':', '[', ',', '{']).map(|(index, _)| index + 1);
+    let starts = starts.map(|start| start + usize::from(good[start..].starts_with('"')));
+    for start in starts.filter(|&start| good[start..].starts_with(is_number)) {
+        let end = start + good[start..].find(|character| !is_number(character)).unwrap();
+        for number in ["0", "65535", "2147483647", "-2147483648", "18446744073709551615", "1e38"] {
+            let project = [&good[..start], number, &good[end..]].concat();
+            rig.session.deserialize_fields(&fields(&project));
+            rig.session.preview(Some(0.0));
+            rig.session.play(a_4());
+            assert!(rig.render().iter().all(|level| level.abs() <= 8.0), "{number} at {start}");
+            assert!(rig.session.fault().is_none() && !rig.error().contains("fault"), "{number} at {start}");
+            assert!(rig.session.serialize_fields() == fields(&project));
+        }
+    }
+}

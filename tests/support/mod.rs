@@ -1,0 +1,12 @@
+//! A CLAP host, our own songs, and measurements, for the tests of the plugin.
+
+// Each test program uses its own part.
+#![allow(dead_code, unused_imports)]
+
+pub mod files;
+mod host;
+mod measure;
+pub mod songs;
+
+pub use host::*;
+pub use measure::*;
