@@ -1,7 +1,7 @@
 //! Ensoniq's ES5506: 32 interpolated 16-bit voices that play in either direction, each with a
 //! four-pole filter and ramps for its volumes and cut-offs.
 
-use super::dac::{Dac, Mix, Overflow};
+use super::dac::{Dac, Mix};
 use super::{BLOCK, Memory, read};
 use crate::output::Samples;
 
@@ -127,38 +127,35 @@ impl Voice {
         }
     }
 
-    fn step_ramps(&mut self, clock: usize) {
-        if self.ramp_ticks > 0 {
-            self.ramp_ticks -= 1;
-            self.volumes.iter_mut().chain(&mut self.cutoffs).for_each(|register| register.step(clock));
-        }
-    }
-
     fn render(&mut self, channel: usize, memory: &[i16], clock: usize, mix: &mut Mix, levels: &mut [i32]) {
         let played = if self.playing && !self.paused { self.fetch(memory, levels) } else { 0 };
-        let (ticks, heard) = (levels.len(), played > 0 && self.output == 0);
-        let levels = &mut levels[..played];
-        let scale = OUTPUT_GAIN / (1 << 20) as f32;
-        if self.volumes.iter().chain(&self.cutoffs).all(|register| register.slope == 0) {
-            self.ramp_ticks = self.ramp_ticks.saturating_sub(ticks as u16);
-        } else if self.ramp_ticks > 0 {
+        let heard = played > 0 && self.output == 0;
+        let moves = self.volumes.iter().chain(&self.cutoffs).any(|register| register.slope != 0);
+        let counted = levels.len().min(self.ramp_ticks.into());
+        self.ramp_ticks -= counted as u16;
+        let (levels, ramped) = (&mut levels[..played], if moves { counted } else { 0 });
+        if ramped > 0 {
             let mut sides = [[0; BLOCK]; 2];
-            for tick in 0..ticks {
+            for tick in 0..ramped {
                 if let Some(level) = levels.get_mut(tick..=tick) {
                     self.filter(level);
+                    let level = i64::from(std::mem::take(&mut level[0]));
                     for (side, volume) in sides.iter_mut().zip(self.volumes) {
-                        side[tick] = ((i64::from(level[0]) * i64::from(volume.factor())) >> 20) as i32;
+                        side[tick] = ((level * i64::from(volume.factor())) >> 20) as i32;
                     }
                 }
-                self.step_ramps(clock + tick);
+                self.volumes
+                    .iter_mut()
+                    .chain(&mut self.cutoffs)
+                    .for_each(|register| register.step(clock + tick));
             }
             if heard {
                 mix.add_stereo(channel, &sides[0][..played], &sides[1][..played], OUTPUT_GAIN);
             }
-            return;
         }
+        self.filter(&mut levels[ramped.min(played)..]);
         if heard {
-            self.filter(levels);
+            let scale = OUTPUT_GAIN / (1 << 20) as f32;
             mix.add(channel, levels, self.volumes.map(|volume| volume.factor() as f32 * scale));
         }
     }
@@ -196,8 +193,7 @@ pub struct Es5506 {
 
 impl Es5506 {
     pub fn new(memory: Memory) -> Self {
-        let dac = Dac { overflow: Overflow::Wraps, ..Dac::CLIPPING };
-        Self { voices: [Voice::default(); VOICES], dac, memory, clock: 0 }
+        Self { voices: [Voice::default(); VOICES], dac: Dac::CLIPPING, memory, clock: 0 }
     }
 
     pub fn render(&mut self, output: &mut Samples) {
@@ -239,6 +235,19 @@ mod tests {
             })[199]
         };
         assert_eq!([0, 1, 2].map(settled), [0, 0, 998]);
+    }
+
+    #[test]
+    fn a_ramp_does_not_depend_on_how_time_is_cut() {
+        let mut whole = Es5506::new([1001, -3003, 2002, 1001].into());
+        let (voice, ramp) = (&mut whole.voices[0], Ramped { value: 0xe123, slope: -37, slow: false });
+        (voice.step, voice.volumes, voice.cutoffs, voice.ramp_ticks) = (700, [ramp; 2], [ramp; 2], 40);
+        voice.start(0, [0, 3], Looping::Jumps);
+        let mut cut = whole.clone();
+        let levels = |chip: &mut Es5506, ticks| {
+            Recording::of_samples(VOICES, ticks, |output| chip.render(output)).mix()
+        };
+        assert_eq!(levels(&mut whole, 210), (0..30).flat_map(|_| levels(&mut cut, 7)).collect::<Vec<_>>());
     }
 
     #[test]

@@ -215,6 +215,10 @@ impl MinMod {
         while (self.frame_period / self.mix_period) as usize > FRAME_CAPACITY - 4 {
             self.frame_period /= 2;
         }
+        // Furnace's rounding for the timer's prescaler, which puts each frame just ahead of its tick.
+        if self.frame_period > 0xffff {
+            self.frame_period &= !64;
+        }
     }
 
     pub fn render(&mut self, output: &mut Samples) {

@@ -9,14 +9,19 @@ pub struct SamplerVoice {
     pub playhead: Playhead,
     /// Left and right factors; a negative one inverts.
     pub volume: [f32; 2],
+    /// Ticks of silence before the playhead moves.
+    pub delay: usize,
 }
 
 impl SamplerVoice {
     pub(super) fn render(&mut self, channel: usize, memory: &[i16], mix: &mut Mix, levels: &mut [i32]) {
+        let waited = self.delay.min(levels.len());
+        self.delay -= waited;
         if self.volume == [0.0; 2] {
-            self.playhead.skip(levels.len());
+            self.playhead.skip(levels.len() - waited);
         } else if self.playhead.is_playing() {
-            self.playhead.fill(memory, levels);
+            levels[..waited].fill(0);
+            self.playhead.fill(memory, &mut levels[waited..]);
             mix.add(channel, levels, self.volume);
         }
     }

@@ -17,6 +17,8 @@ pub struct StepperVoice {
     address: u32,
     /// Ticks until that fetch.
     countdown: usize,
+    /// Ticks by which that fetch is late, and so the one after it sooner.
+    overdue: usize,
     level: i32,
 }
 
@@ -24,11 +26,22 @@ impl StepperVoice {
     /// The voice is silent for `delay` ticks first.
     pub fn start(&mut self, region: Option<Region>, delay: u32) {
         let address = region.map_or(0, |region| region.start);
-        *self = Self { region, address, countdown: delay as usize, level: 0, ..*self };
+        *self = Self { region, address, countdown: delay as usize, overdue: 0, level: 0, ..*self };
     }
 
     pub fn stop(&mut self) {
         self.start(None, 0);
+    }
+
+    /// For a timer that compares the ticks since its last fetch with the period, and so follows a
+    /// change at once.
+    pub fn retime(&mut self, period: u32) {
+        let elapsed = (self.period as usize + self.overdue).saturating_sub(self.countdown);
+        self.period = period.max(1);
+        let period = self.period as usize;
+        self.address = self.address.saturating_add((elapsed / period).saturating_sub(1) as u32);
+        (self.countdown, self.overdue) =
+            if elapsed < period { (period - elapsed, 0) } else { (0, elapsed % period) };
     }
 
     /// Goes on at the same place in another region.
@@ -49,7 +62,8 @@ impl StepperVoice {
         }
         self.level = read(memory, address as usize);
         self.address = address + 1;
-        self.countdown += count * self.period.max(1) as usize;
+        let ticks = count * self.period.max(1) as usize;
+        self.countdown += ticks - std::mem::take(&mut self.overdue).min(ticks - 1);
     }
 }
 
@@ -110,6 +124,14 @@ mod tests {
     #[test]
     fn each_level_lasts_a_period() {
         assert_eq!(levels(&mut chip(None, 1 << 16), 9), [0, 10, 10, 20, 20, 30, 30, 0, 0]);
+    }
+
+    #[test]
+    fn a_retimed_voice_counts_the_ticks_that_have_passed() {
+        let mut chip = chip(None, 1 << 16);
+        levels(&mut chip, 2);
+        chip.voices[0].retime(4);
+        assert_eq!(levels(&mut chip, 4), [10, 10, 10, 20]);
     }
 
     #[test]

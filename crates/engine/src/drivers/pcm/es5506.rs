@@ -238,13 +238,17 @@ impl Es5506Chip {
 }
 
 impl SampleChip for Es5506Chip {
+    /// In a song, the levels that the last note's macros left are kept.
+    fn prepare_note(&mut self, part: &mut Part) {
+        self.reset_levels(part, |target| part.context.live || !part.channel.macros.is_present(target));
+    }
+
     fn react(&mut self, command: Command, part: &mut Part) {
         let (state, voice) = (&mut self.states[part.index], &mut self.core.voices[part.index]);
         let macros = &part.channel.macros;
         match command {
             Command::NoteOn(_) => {
                 (state.fields, state.cutoff_offsets) = (fields_of(part.instrument().es5506), [0; 2]);
-                self.reset_levels(part, |target| !macros.is_present(target));
             }
             Command::Refresh => {
                 for (field, value) in fields_of(part.instrument().es5506).into_iter().enumerate() {

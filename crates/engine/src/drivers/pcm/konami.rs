@@ -69,6 +69,7 @@ pub struct K053260 {
     /// Forwards and backwards.
     clips: [Clips; 2],
     reversed: [bool; 4],
+    periods: [u32; 4],
 }
 
 fn k053260_levels(sample: &Sample, reversed: bool) -> Levels {
@@ -98,7 +99,10 @@ impl K053260 {
         let core = Sampler::new(layout.finish(), dac_for(Dac::CLIPPING, setup.context));
         let (stream, scale) =
             (Stream::Samples((clock / f64::from(TICK)).floor()), Scale::period(clock, 16.0, LONGEST_PERIOD));
-        (Self { core, clips, reversed: [false; 4] }, Profile::new(stream, scale, 127, PanLaw::within(3)))
+        (
+            Self { core, clips, reversed: [false; 4], periods: [LONGEST_PERIOD as u32; 4] },
+            Profile::new(stream, scale, 127, PanLaw::within(3)),
+        )
     }
 }
 
@@ -109,8 +113,16 @@ impl SampleChip for K053260 {
         true
     }
 
+    /// A note's pitch is written after its key, so its first level waits for one period of the last note.
+    fn update(&mut self, part: &mut Part) {
+        if part.channel.key_on {
+            self.core.voices[part.index].delay = ((self.periods[part.index] - 1) / TICK) as usize;
+        }
+    }
+
     fn set_pitch(&mut self, part: &Part) {
-        self.core.voices[part.index].playhead.set_step(TICK, part.period(LONGEST_PERIOD).max(TICK));
+        self.periods[part.index] = part.period(LONGEST_PERIOD).max(TICK);
+        self.core.voices[part.index].playhead.set_step(TICK, self.periods[part.index]);
     }
 
     fn set_volume(&mut self, part: &Part) {

@@ -166,3 +166,6 @@ pub(super) const CHIPS: &[ChipInfo] = &[
         build: |setup| build(gba::MinModChip::new(setup), setup),
     },
 ];
+
+#[cfg(test)]
+mod tests;

@@ -109,7 +109,7 @@ impl SampleChip for NintendoDs {
     }
 
     fn set_pitch(&mut self, part: &Part) {
-        self.core.voices[part.index].period = part.period(LONGEST_PERIOD);
+        self.core.voices[part.index].retime(part.period(LONGEST_PERIOD));
     }
 
     fn set_volume(&mut self, part: &Part) {
@@ -127,7 +127,8 @@ impl SampleChip for NintendoDs {
             FIRST_NOISE.. => Some(self.noise),
             index => Some(self.pulses[self.duties[index]]),
         };
-        self.core.voices[part.index].start(region, 0);
+        let voice = &mut self.core.voices[part.index];
+        voice.start(region, voice.period);
     }
 
     fn stop(&mut self, index: usize) {

@@ -12,10 +12,9 @@ use crate::driver::{ChipEffect, NTSC_CLOCK, Setup, Stage};
 
 const FULL: i32 = 8;
 
-fn convert(sample: &Sample) -> Levels {
-    let mut levels = codec::oki(&sample.encode(Encoding::Vox));
-    levels.truncate(sample.length.next_multiple_of(2));
-    Levels::once(levels, 4)
+fn convert(sample: &Sample, first_byte: usize) -> Levels {
+    let bytes = sample.encode(Encoding::Vox);
+    Levels::once(codec::oki(bytes.get(first_byte..sample.length.div_ceil(2)).unwrap_or_default()), 4)
 }
 
 fn profile(rate: f64, pan: PanLaw) -> Profile {
@@ -40,17 +39,34 @@ fn react(command: Command, part: &mut Part) {
 #[derive(Clone)]
 pub struct Msm6258 {
     core: Stepper<1>,
-    clips: Clips,
+    /// Each sample whole, and without its first byte.
+    clips: [Clips; 2],
     rate_choice: i32,
     half_clock: bool,
+    sides: [i32; 2],
+    /// Whether a register was written for this tick. Furnace feeds the chip while such a write holds
+    /// up the start, so the decoder misses a byte and its steps stay smaller.
+    has_written: bool,
+    starts_late: bool,
 }
 
 impl Msm6258 {
     pub fn new(setup: &mut Setup) -> (Self, Profile) {
         let rate = (setup.clock(&[4e6, 4.096e6, 8e6, 8.192e6]) / 256.0).floor();
         // The chip has no memory: it is fed by the computer.
-        let (memory, clips) = Layout::of(setup, Limits::new(InstrumentKind::Msm6258, 1 << 27), convert);
-        let chip = Self { core: Stepper::new(memory, rate, 1), clips, rate_choice: 2, half_clock: false };
+        let (mut layout, limits) = (Layout::default(), Limits::new(InstrumentKind::Msm6258, 1 << 27));
+        let clips =
+            [0, 1].map(|first_byte| layout.add_samples(setup, limits, |sample| convert(sample, first_byte)));
+        let core = Stepper::new(layout.finish(), rate, 1);
+        let chip = Self {
+            core,
+            clips,
+            rate_choice: 2,
+            half_clock: false,
+            sides: [1; 2],
+            has_written: false,
+            starts_late: false,
+        };
         (chip, profile(rate, PanLaw::Switches))
     }
 }
@@ -61,6 +77,7 @@ impl SampleChip for Msm6258 {
         if command == (Command::Pan { left: 0, right: 0 }) {
             part.pan.sides = [1; 2];
         }
+        self.has_written |= matches!(command, Command::Pan { .. });
     }
 
     fn effect(&mut self, effect: ChipEffect, _: &mut Part) -> bool {
@@ -69,12 +86,17 @@ impl SampleChip for Msm6258 {
             (Stage::BeforeNote, 0x21) => self.half_clock = effect.value & 1 != 0,
             _ => return false,
         }
+        self.has_written = true;
         true
     }
 
     fn update(&mut self, part: &mut Part) {
+        let before = (self.rate_choice & 3, self.half_clock, self.sides);
+        self.sides = part.pan.sides;
         self.rate_choice = part.fresh(ChannelMacro::Duty).unwrap_or(self.rate_choice);
         self.half_clock = part.fresh(ChannelMacro::Extra1).map_or(self.half_clock, |choice| choice & 1 != 0);
+        let changed = before != (self.rate_choice & 3, self.half_clock, self.sides);
+        self.starts_late = (std::mem::take(&mut self.has_written) || changed) && !part.context.live;
         self.core.voices[0].period =
             (4 - (self.rate_choice & 3)).max(2).cast_unsigned() << u32::from(self.half_clock);
     }
@@ -84,7 +106,10 @@ impl SampleChip for Msm6258 {
     }
 
     fn start(&mut self, part: &Part, _: u32) {
-        self.core.voices[0].start(self.clips.of(part.channel).map(|clip| clip.region(0)), 0);
+        let (voice, late) = (&mut self.core.voices[0], self.starts_late);
+        let clip = self.clips[usize::from(late)].of(part.channel);
+        // The chip takes one write for each level: the setting, a stop and the start.
+        voice.start(clip.map(|clip| clip.region(0)), voice.period * (1 + u32::from(late)));
     }
 
     fn stop(&mut self, _: usize) {
@@ -126,7 +151,7 @@ impl Msm6295 {
         } else {
             Limits::new(InstrumentKind::Msm6295, (1 << 18) - PHRASE_TABLE)
         };
-        let (memory, clips) = Layout::of(setup, limits, convert);
+        let (memory, clips) = Layout::of(setup, limits, |sample| convert(sample, 0));
         // Each voice is cut to 10 bits.
         let mut chip = Self { core: Stepper::new(memory, rate, 48), clips };
         chip.choose_rate(setup.settings.boolean("rateSel", false));
