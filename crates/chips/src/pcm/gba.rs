@@ -110,6 +110,15 @@ impl DirectSound {
     }
 }
 
+/// A place in an earlier frame's mix.
+#[derive(Clone, Copy)]
+struct Echo {
+    page: usize,
+    position: u64,
+    /// Read only when the position reaches a new address.
+    level: i8,
+}
+
 #[derive(Clone, Copy)]
 pub struct MinModVoice {
     pub wave: [i16; LONGEST_WAVE],
@@ -122,8 +131,9 @@ pub struct MinModVoice {
     pub echoes_left: bool,
     source: Source,
     position: u64,
-    /// The page and position of the echo within this frame.
-    echo: Option<(usize, u64)>,
+    echo: Option<Echo>,
+    /// This frame's echo, and how many levels the last one's still lasts.
+    coming_echo: Option<(Echo, usize)>,
     /// The newest mixed level.
     held: [i32; 2],
 }
@@ -137,10 +147,20 @@ impl MinModVoice {
     /// The next level, in 16-bit units.
     #[inline]
     fn next(&mut self, memory: &[i16], pages: &[[i8; FRAME_CAPACITY]]) -> i32 {
-        if let Some((page, position)) = &mut self.echo {
-            *position += u64::from(self.step.min(1 << FRACTION_BITS));
-            let level = pages.get(*page).and_then(|page| page.get((*position >> FRACTION_BITS) as usize));
-            return level.map_or(0, |&level| i32::from(level) << 8);
+        match self.coming_echo.take() {
+            Some((echo, 0)) => {
+                self.echo = Some(Echo { level: self.echo.map_or(0, |last| last.level), ..echo })
+            }
+            coming => self.coming_echo = coming.map(|(echo, lag)| (echo, lag - 1)),
+        }
+        if let Some(echo) = &mut self.echo {
+            let before = echo.position >> FRACTION_BITS;
+            echo.position += u64::from(self.step.min(1 << FRACTION_BITS));
+            let address = echo.position >> FRACTION_BITS;
+            if address != before {
+                echo.level = pages[echo.page].get(address as usize).copied().unwrap_or(0);
+            }
+            return i32::from(echo.level) << 8;
         }
         let Some(region) = self.source.region() else { return 0 };
         self.position += u64::from(self.step);
@@ -190,6 +210,7 @@ impl MinMod {
             source: Source::Nothing,
             position: 0,
             echo: None,
+            coming_echo: None,
             held: [0; 2],
         };
         let mix_period = mix_period.clamp(256, CLOCK);
@@ -223,10 +244,12 @@ impl MinMod {
 
     pub fn render(&mut self, output: &mut Samples) {
         while !output.is_empty() {
-            if self.frame_timer >= self.frame_period {
+            // A frame ends after the tick on which its timer runs out.
+            if self.frame_timer >= self.frame_period + self.tick_period {
                 self.begin_frame();
             }
-            let ticks = self.frame_period.saturating_sub(self.frame_timer).div_ceil(self.tick_period).max(1);
+            let left = (self.frame_period + self.tick_period).saturating_sub(self.frame_timer);
+            let ticks = left.div_ceil(self.tick_period).max(1);
             let mut part = output.take(ticks as usize);
             self.frame_timer += part.len() as u32 * self.tick_period;
             Mix::blocks(&mut part, self.dac, |mix, levels| self.render_block(mix, levels));
@@ -235,13 +258,16 @@ impl MinMod {
 
     fn begin_frame(&mut self) {
         self.frame_timer %= self.frame_period.max(1);
+        // Levels are mixed four at a time, and the rest of the last four belong to the old frame.
+        let lag = self.mixed_in_frame.wrapping_neg() % 4;
         (self.frame, self.mixed_in_frame) = ((self.frame + 1) % self.frames, 0);
         self.pages[2 * self.frame..][..2].fill([0; FRAME_CAPACITY]);
         for voice in &mut self.voices {
             let delay = voice.echo_frames.min(self.frames - 1);
             let page =
                 2 * ((self.frame + self.frames - delay) % self.frames) + usize::from(!voice.echoes_left);
-            voice.echo = (delay > 0).then_some((page, 0));
+            voice.coming_echo = (delay > 0).then_some((Echo { page, position: 0, level: 0 }, lag));
+            voice.echo = voice.echo.filter(|_| delay > 0);
         }
     }
 
@@ -258,7 +284,11 @@ impl MinMod {
         }
         let mut products = [[0; 2 * BLOCK + 2]; 2];
         for (channel, voice) in self.voices.iter_mut().enumerate() {
-            if voice.echo.is_none() && voice.source == Source::Nothing && voice.held == [0; 2] {
+            if voice.echo.is_none()
+                && voice.coming_echo.is_none()
+                && voice.source == Source::Nothing
+                && voice.held == [0; 2]
+            {
                 continue;
             }
             [products[0][0], products[1][0]] = voice.held;
@@ -308,6 +338,6 @@ mod tests {
         chip.voices[1].echo_frames = 2;
         let recording = Recording::of_samples(MINMOD_VOICES, 1100, |output| chip.render(output));
         assert_eq!(recording.left(0)[0], 50 << 8);
-        assert_eq!(recording.left(1)[1023..1025], [0, 25 << 8]);
+        assert_eq!([1020, 1030].map(|tick| recording.left(1)[tick]), [0, 25 << 8]);
     }
 }

@@ -43,6 +43,7 @@ fn with_chip<R>(id: u16, bank: &Bank, live: bool, work: impl FnOnce(&mut Bench) 
     let chip = (info.build)(&mut Setup {
         id,
         position: 0,
+        origin: Default::default(),
         channels,
         settings,
         context,
@@ -175,10 +176,15 @@ fn an_es5506_song_note_keeps_the_level_of_the_last_volume_macro() {
 #[test]
 fn a_k053260_note_waits_for_one_period_of_the_last() {
     with_chip(0xcc, &bank(vec![Sample::from_pcm16(&[30000; 4000], 16000)]), false, |bench| {
-        bench.play(0, 0);
-        let onset = bench.listen().iter().position(|&level| level > 0.17).unwrap();
-        // 63 ticks at 55.9 kHz.
-        assert!((49..=51).contains(&(onset - ingot_chips::output::LATENCY)), "{onset}");
+        let [first, second] = [(); 2].map(|()| {
+            bench.play(0, 0);
+            let onset = bench.listen().iter().position(|&level| level > 0.17).unwrap();
+            bench.chip.send(0, Command::NoteOff, bench.context);
+            bench.listen();
+            onset
+        });
+        // The register starts at its longest period: 60 more ticks at 55.9 kHz.
+        assert!((46..=49).contains(&(first - second)), "{first} {second}");
     });
 }
 
