@@ -1,5 +1,6 @@
 //! Build tasks, run as `cargo xtask`.
 
+mod bench;
 mod bundle;
 mod dist;
 mod files;
@@ -16,6 +17,7 @@ usage: cargo xtask TASK [OPTIONS OF CARGO BUILD]
   bundle    build Ingot.vst3 and Ingot.clap into target/bundled
   install   build them and put them in your plugin folders
   dist      make an archive of the plugins, the command, the presets and the licences
+  bench     measure speed and memory; it takes [--furnace PROGRAM] [SONG…] as its options
 
 They make a release build unless --profile says otherwise.";
 
@@ -31,6 +33,7 @@ fn run() -> Result<()> {
     let Some((task, options)) = arguments.split_first() else { bail!("no task was given\n\n{USAGE}") };
     match task.as_str() {
         "help" | "--help" | "-h" => println!("{USAGE}"),
+        "bench" => bench::run(options)?,
         "bundle" => _ = bundle::run(options)?,
         "install" => install::run(&bundle::run(options)?)?,
         "dist" => dist::run(&bundle::run(options)?)?,

@@ -2,10 +2,10 @@
 
 use super::MAX_SPAN;
 use super::clock::TIME_BITS;
+use super::eight::{self, Eight, LANES, Work};
 use super::kernel::{StepResponse, WIDTH};
 use crate::vector::InstructionSet;
 
-const LANES: usize = 8;
 const TAPS: usize = WIDTH + 1;
 /// An edge is added at an aligned position, with its taps shifted to suit: overlapping unaligned
 /// stores would stall the next edge's loads.
@@ -26,8 +26,12 @@ const SILENCE: f32 = 1e-7;
 type EdgeTaps = [f32; ALIGNED_TAPS + LANES];
 
 #[derive(Clone)]
+#[repr(align(32))]
+struct Edges([i32; EDGE_BUFFER]);
+
+#[derive(Clone)]
 struct Side {
-    edges: [i32; EDGE_BUFFER],
+    edges: Edges,
     resampled: [f32; MAX_SPAN],
     last_resampled: f32,
     level: f32,
@@ -42,7 +46,7 @@ struct Bus {
 
 impl Bus {
     const SILENT_SIDE: Side =
-        Side { edges: [0; EDGE_BUFFER], resampled: [0.0; MAX_SPAN], last_resampled: 0.0, level: 0.0 };
+        Side { edges: Edges([0; EDGE_BUFFER]), resampled: [0.0; MAX_SPAN], last_resampled: 0.0, level: 0.0 };
     const SILENT: Self = Self { sides: [Self::SILENT_SIDE; 2], pending: 0 };
 
     fn is_silent(&self) -> bool {
@@ -98,6 +102,7 @@ impl Buses {
     }
 
     /// Adds a change of level, in full-scale units, at a time within the span.
+    #[inline]
     pub(super) fn add_edge(&mut self, bus: usize, time: u64, change: [f32; 2]) {
         let Some(bus) = self.buses.get_mut(bus) else { return };
         let first_frame = ((time >> TIME_BITS) as usize).min(MAX_SPAN - 1);
@@ -108,20 +113,8 @@ impl Buses {
             (&taps[LANES - shift..][..ALIGNED_TAPS], &slopes[LANES - shift..][..ALIGNED_TAPS]);
         let change = change.map(|side| if side.abs() <= LARGEST_EDGE { side } else { 0.0 });
         bus.pending = bus.pending.max(first_frame + TAPS);
-        self.instruction_set.run(
-            #[inline(always)]
-            || {
-                let shape: [f32; ALIGNED_TAPS] =
-                    std::array::from_fn(|index| taps[index] + slopes[index] * between);
-                for (side, change) in bus.sides.iter_mut().zip(change) {
-                    for (sum, tap) in side.edges[aligned..][..ALIGNED_TAPS].iter_mut().zip(shape) {
-                        // SAFETY: taps are finite and under 2^24 and `change` is at most 2^6, so the
-                        // product fits. The checked cast does not vectorise.
-                        *sum = sum.wrapping_add(unsafe { (tap * change).to_int_unchecked() });
-                    }
-                }
-            },
-        );
+        let sums = bus.sides.each_mut().map(|side| &mut side.edges.0[aligned..][..ALIGNED_TAPS]);
+        eight::run(self.instruction_set, Edge { taps, slopes, between, change, sums });
     }
 
     /// Where resamplers add the span's frames.
@@ -143,10 +136,12 @@ impl Buses {
         for frame in 0..frames {
             for (index, side) in [&*left_side, &*right_side].into_iter().enumerate() {
                 let change =
-                    side.edges[frame] as f32 / EDGE_FULL_SCALE + (side.resampled[frame] - previous[index]);
+                    side.edges.0[frame] as f32 / EDGE_FULL_SCALE + (side.resampled[frame] - previous[index]);
                 previous[index] = side.resampled[frame];
                 levels[index] = levels[index] * leak + change;
-                if change == 0.0 && levels[index].abs() < SILENCE {
+                // A branch keeps this test out of the chain from one frame to the next.
+                if levels[index].abs() < SILENCE && change == 0.0 {
+                    std::hint::cold_path();
                     levels[index] = 0.0;
                 }
             }
@@ -156,10 +151,34 @@ impl Buses {
         let used = bus.pending.max(frames);
         for (index, side) in bus.sides.iter_mut().enumerate() {
             (side.level, side.last_resampled) = (levels[index], previous[index]);
-            side.edges.copy_within(frames..used, 0);
-            side.edges[used - frames..used].fill(0);
+            side.edges.0.copy_within(frames..used, 0);
+            side.edges.0[used - frames..used].fill(0);
             side.resampled[..frames].fill(0.0);
         }
         bus.pending = used - frames;
+    }
+}
+
+/// One edge being added to both sides. `change` is at most [`LARGEST_EDGE`], so its taps fit `i32`.
+struct Edge<'a> {
+    taps: &'a [f32],
+    slopes: &'a [f32],
+    between: f32,
+    change: [f32; 2],
+    sums: [&'a mut [i32]; 2],
+}
+
+impl Work for Edge<'_> {
+    #[inline(always)]
+    fn run<V: Eight>(self) {
+        const CHUNKS: usize = ALIGNED_TAPS / LANES;
+        let (taps, slopes) = (&self.taps.as_chunks().0[..CHUNKS], &self.slopes.as_chunks().0[..CHUNKS]);
+        let [left, right] = self.sums;
+        let (left, right) = (&mut left.as_chunks_mut().0[..CHUNKS], &mut right.as_chunks_mut().0[..CHUNKS]);
+        for chunk in 0..CHUNKS {
+            let shape = V::load(&taps[chunk]).add(V::load(&slopes[chunk]).multiply(V::splat(self.between)));
+            shape.multiply(V::splat(self.change[0])).accumulate(&mut left[chunk]);
+            shape.multiply(V::splat(self.change[1])).accumulate(&mut right[chunk]);
+        }
     }
 }

@@ -12,6 +12,7 @@
 mod bus;
 mod clock;
 mod connection;
+mod eight;
 mod fourier;
 mod kernel;
 mod port;

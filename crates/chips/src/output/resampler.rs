@@ -3,9 +3,9 @@
 use super::MAX_SPAN;
 use super::bus::Buses;
 use super::clock::{Clock, ONE_FRAME};
+use super::eight::{self, Eight, LANES, Work};
 use super::kernel::WIDTH;
 
-const LANES: usize = 8;
 /// Phases for each output frame that a tick lasts. Taps are interpolated between them.
 const PHASES_PER_FRAME: f64 = 48.0;
 
@@ -68,9 +68,9 @@ impl Resampler {
                 continue;
             }
             let output = buses.resampled(bus, frames);
-            instruction_set.run(
-                #[inline(always)]
-                || self.filter(&self.inputs[bus].sides, clock, output),
+            eight::run(
+                instruction_set,
+                Filter { resampler: self, input: &self.inputs[bus].sides, clock, output },
             );
             let input = &mut self.inputs[bus];
             let consumed = clock.ticks.min(input.used);
@@ -81,45 +81,50 @@ impl Resampler {
             input.used -= consumed;
         }
     }
+}
 
+/// One span of one bus being filtered.
+struct Filter<'a> {
+    resampler: &'a Resampler,
+    input: &'a [Vec<f32>; 2],
+    clock: &'a Clock,
+    output: [&'a mut [f32]; 2],
+}
+
+impl Work for Filter<'_> {
     #[inline(always)]
-    fn filter(&self, input: &[Vec<f32>; 2], clock: &Clock, [left, right]: [&mut [f32]; 2]) {
+    fn run<V: Eight>(self) {
+        let Self {
+            resampler: &Resampler { taps, phases, ref table, .. },
+            input,
+            clock,
+            output: [left, right],
+        } = self;
         let (whole_ticks, remainder) = ((ONE_FRAME / clock.period) as usize, ONE_FRAME % clock.period);
-        let phase_scale = self.phases as f32 / clock.period as f32;
+        let (phase_scale, chunks) = (phases as f32 / clock.period as f32, taps / LANES);
+        let (table, left_input, right_input) = (table.as_chunks().0, &input[0][..], &input[1][..]);
         // The newest tick before the frame's end is `input[start + taps - 1]`, and `age` old by then.
         let mut start = ONE_FRAME.saturating_sub(clock.first_tick).div_ceil(clock.period) as usize;
         let mut age = ONE_FRAME + clock.period - clock.time_of(start);
         for (left, right) in left.iter_mut().zip(right) {
             let position = age as i64 as f32 * phase_scale;
-            let phase = (position as i32 as usize).min(self.phases - 1);
-            let between = position - phase as i32 as f32;
-            let (taps, slopes) = self.table[phase * 2 * self.taps..][..2 * self.taps].split_at(self.taps);
-            let weights = taps.as_chunks::<LANES>().0.iter().zip(slopes.as_chunks::<LANES>().0);
-            let left_ticks = input[0][start..][..self.taps].as_chunks::<LANES>().0;
-            let right_ticks = input[1][start..][..self.taps].as_chunks::<LANES>().0;
-            let (mut left_sum, mut right_sum) = ([0.0f32; LANES], [0.0f32; LANES]);
-            for ((taps, slopes), (left_ticks, right_ticks)) in weights.zip(left_ticks.iter().zip(right_ticks))
-            {
-                for lane in 0..LANES {
-                    let weight = taps[lane] + slopes[lane] * between;
-                    left_sum[lane] += weight * left_ticks[lane];
-                    right_sum[lane] += weight * right_ticks[lane];
-                }
+            let phase = (position as i32 as usize).min(phases - 1);
+            let between = V::splat(position - phase as i32 as f32);
+            let (weights, slopes) = table[phase * 2 * chunks..][..2 * chunks].split_at(chunks);
+            let left_ticks = &left_input[start..].as_chunks().0[..chunks];
+            let right_ticks = &right_input[start..].as_chunks().0[..chunks];
+            let (mut left_sum, mut right_sum) = (V::splat(0.0), V::splat(0.0));
+            for chunk in 0..chunks {
+                let weight = V::load(&weights[chunk]).add(V::load(&slopes[chunk]).multiply(between));
+                left_sum = left_sum.add(weight.multiply(V::load(&left_ticks[chunk])));
+                right_sum = right_sum.add(weight.multiply(V::load(&right_ticks[chunk])));
             }
-            *left += total(left_sum);
-            *right += total(right_sum);
-            start += whole_ticks;
+            let [left_total, right_total] = left_sum.totals(right_sum);
+            (*left, *right) = (*left + left_total, *right + right_total);
             age += remainder;
-            if age > clock.period {
-                age -= clock.period;
-                start += 1;
-            }
+            let carries = age > clock.period;
+            age -= if carries { clock.period } else { 0 };
+            start += whole_ticks + usize::from(carries);
         }
     }
-}
-
-#[inline(always)]
-fn total(lanes: [f32; LANES]) -> f32 {
-    let halves: [f32; 4] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 4]);
-    (halves[0] + halves[2]) + (halves[1] + halves[3])
 }
