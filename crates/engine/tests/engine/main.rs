@@ -8,6 +8,7 @@ mod macros;
 mod opl_and_ay;
 mod parameters;
 mod playing;
+mod presets;
 mod rare_chips;
 mod robustness;
 mod sequencer;
