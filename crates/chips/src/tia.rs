@@ -1,5 +1,5 @@
 //! The Atari 2600's TIA: two channels, each a 5-bit divider that clocks a 5-bit noise register and a
-//! 4-bit pulse register. A tick is half a scan line, 114 clocks.
+//! 4-bit pulse register. A tick is one clock.
 //!
 //! ```text
 //! shape bits 0-1   what holds the pulse register: nothing, nothing, all but 2 steps in 31, the noise
@@ -9,7 +9,11 @@
 use crate::output::{SHARED, Steps};
 
 pub const CHANNELS: usize = 2;
-pub const CLOCKS_PER_TICK: f64 = 114.0;
+/// The dividers count twice a scan line.
+pub const CLOCKS_PER_LINE: usize = 228;
+/// The clocks of a line on which the dividers count, the registers shift, both happen again, and the
+/// pitch routine runs. A write's place among them decides how every later note and noise falls.
+const EVENT_CLOCKS: [usize; 5] = [8, 36, 80, 148, 227];
 /// The load on the output pins, in units of one volume step's conductance.
 const LOAD: i32 = 30;
 
@@ -31,7 +35,7 @@ struct Channel {
     divider: u8,
     noise: u8,
     pulse: u8,
-    /// The divider's carry takes effect over two ticks, with these latched in between.
+    /// The divider's carry takes effect over two counts, with these latched in between.
     carried: bool,
     noise_output: bool,
     noise_feedback: bool,
@@ -50,7 +54,7 @@ struct Dither {
 
 impl Channel {
     #[inline]
-    fn step(&mut self) -> i32 {
+    fn count(&mut self) {
         let (gating, feedback) = (self.shape & 3, self.shape >> 2);
         if self.carried {
             self.noise_output = self.noise & 1 != 0;
@@ -67,6 +71,12 @@ impl Channel {
         }
         self.carried = self.divider == self.period;
         self.divider = if self.carried { 0 } else { (self.divider + 1) & 31 };
+    }
+
+    /// Returns the output.
+    #[inline]
+    fn shift(&mut self) -> i32 {
+        let (gating, feedback) = (self.shape & 3, self.shape >> 2);
         if self.carried {
             self.noise = self.noise >> 1 | u8::from(self.noise_feedback) << 4;
             if !self.pulse_held {
@@ -98,7 +108,10 @@ impl Channel {
 pub struct Tia {
     channels: [Channel; CHANNELS],
     mixing: Mixing,
-    elapsed_ticks: u8,
+    next_event: usize,
+    countdown: usize,
+    odd_line: bool,
+    outputs: [i32; CHANNELS],
 }
 
 /// The output transistors pull against one resistor, so levels add up less and less.
@@ -108,7 +121,14 @@ fn pin_level(volume: i32, loudest: i32) -> i32 {
 
 impl Tia {
     pub fn new(mixing: Mixing) -> Self {
-        Self { channels: Default::default(), mixing, elapsed_ticks: 0 }
+        Self {
+            channels: Default::default(),
+            mixing,
+            next_event: 0,
+            countdown: EVENT_CLOCKS[0],
+            odd_line: false,
+            outputs: [0; CHANNELS],
+        }
     }
 
     pub fn set_shape(&mut self, channel: usize, shape: u8) {
@@ -129,17 +149,27 @@ impl Tia {
     }
 
     pub fn render(&mut self, output: &mut Steps) {
-        let mut reported = None;
-        for tick in 0..output.len() {
-            let volumes = [self.channels[0].step(), self.channels[1].step()];
-            if reported.replace(volumes) != Some(volumes) {
-                self.report(volumes, tick, output);
+        self.report(self.outputs, 0, output);
+        while self.countdown < output.len() {
+            let event = self.next_event;
+            match event {
+                0 | 2 => self.channels.iter_mut().for_each(Channel::count),
+                1 | 3 => {
+                    let outputs = [self.channels[0].shift(), self.channels[1].shift()];
+                    if std::mem::replace(&mut self.outputs, outputs) != outputs {
+                        self.report(outputs, self.countdown, output);
+                    }
+                }
+                _ => {
+                    self.channels[usize::from(self.odd_line)].run_dither();
+                    self.odd_line = !self.odd_line;
+                }
             }
-            self.elapsed_ticks = self.elapsed_ticks.wrapping_add(1);
-            if self.elapsed_ticks.is_multiple_of(2) {
-                self.channels[usize::from(self.elapsed_ticks & 2 == 0)].run_dither();
-            }
+            self.next_event = (event + 1) % EVENT_CLOCKS.len();
+            self.countdown +=
+                (EVENT_CLOCKS[self.next_event] + CLOCKS_PER_LINE - EVENT_CLOCKS[event]) % CLOCKS_PER_LINE;
         }
+        self.countdown -= output.len();
     }
 
     fn report(&self, volumes: [i32; CHANNELS], tick: usize, output: &mut Steps) {
@@ -173,13 +203,18 @@ mod tests {
             chip.set_volume(channel, 15);
             set_period(&mut chip, channel);
         }
-        Recording::of_steps(CHANNELS, 4000, |output| chip.render(output))
+        Recording::of_steps(CHANNELS, 2000 * CLOCKS_PER_LINE, |output| chip.render(output))
+    }
+
+    /// The first channel's level after each shift.
+    fn steps(recording: Recording) -> Vec<i32> {
+        recording.left(0).into_iter().skip(50).step_by(CLOCKS_PER_LINE / 2).collect()
     }
 
     #[test]
     fn shapes_repeat_after_their_documented_lengths() {
         for (shape, length) in [(1, 15), (2, 465), (4, 2), (6, 31), (8, 511), (12, 6), (14, 93)] {
-            let levels = &record(shape, |_, _| {}).left(0)[1000..];
+            let levels = &steps(record(shape, |_, _| {}))[1000..];
             assert_eq!((1..600).find(|&shift| levels[..2000] == levels[shift..][..2000]), Some(length));
         }
     }
@@ -187,12 +222,12 @@ mod tests {
     #[test]
     fn joined_channels_compress_each_other() {
         let recording = record(0, |_, _| {});
-        assert_eq!((recording.left(0)[99], recording.mix()[99][0]), (10922, 16383));
+        assert_eq!((recording.left(0)[9999], recording.mix()[9999][0]), (10922, 16383));
     }
 
     #[test]
     fn a_fine_period_lies_between_two_whole_ones() {
-        let levels = record(4, |chip, channel| chip.set_fine_period(channel, 0x980)).left(0);
+        let levels = steps(record(4, |chip, channel| chip.set_fine_period(channel, 0x980)));
         let edges = levels.windows(2).filter(|pair| pair[0] != pair[1]).count();
         assert!((4000 / 11 + 5..4000 / 10 - 5).contains(&edges), "{edges}");
     }

@@ -1,7 +1,7 @@
 //! From the voices' DACs to the C64's audio jack: filter, volume and output stage. All of it is
 //! linear, so each voice has a lane of its own, and a fourth carries the 6581's DC offsets.
 
-use super::linear_filter::{LinearFilter, inverting_mix};
+use super::linear_filter::{Coarseness, LinearFilter, inverting_mix};
 use super::{BLOCK, CLOCKS_PER_TICK, Model, VOICES, round};
 
 /// In 128ths of a code times an envelope level.
@@ -14,7 +14,7 @@ const TREBLE_CORNER: f32 = 0.105;
 const BASS_CORNER: f32 = 1e-4;
 /// An eighth of a second, after which the high-pass has settled.
 const TICKS_TO_REST: u32 = (1 << 17) / CLOCKS_PER_TICK as u32;
-/// Above this cutoff, in radians a clock, the filter's rounding is too fine to be heard.
+/// Above this cutoff, in radians a clock, the rounding errors within a tick begin to cancel.
 const HIGHEST_COARSE_CUTOFF: f32 = 0.02;
 
 /// Register values and their cutoff in hertz, as the reSID project measured them. The 6581's curve
@@ -133,6 +133,8 @@ impl Analog {
         if routing != 0 {
             rounding_offset[routing.trailing_zeros() as usize] = 0.5;
         }
+        let weight = CLOCKS_PER_TICK as f32 * (HIGHEST_COARSE_CUTOFF / self.cutoff).min(1.0);
+        let coarseness = Coarseness { cutoff: self.cutoff, weight, offsets: rounding_offset };
         let mut state = *self;
         for (tick, &voices) in (start..BLOCK).zip(voices) {
             let is_quiet = voices[0].abs() + voices[1].abs() + voices[2].abs() == 0.0;
@@ -146,9 +148,8 @@ impl Analog {
             if state.unfiltered_ticks < TICKS_TO_REST {
                 let mut input = product(voices, state.filtered);
                 input[VOICES] = state.offsets[0];
-                let coarseness =
-                    (state.cutoff < HIGHEST_COARSE_CUTOFF).then_some((state.cutoff, rounding_offset));
-                let filtered = state.filter.step_coarsely(input, coarseness);
+
+                let filtered = state.filter.step_coarsely(input, Some(coarseness));
                 for lane in 0..4 {
                     lanes[lane] += filtered[lane];
                 }

@@ -1,6 +1,15 @@
 //! An ideal two-pole state-variable filter, integrated by the trapezoidal rule.
 
-use super::CLOCKS_PER_TICK;
+/// Describes integrators that move in whole steps on each clock.
+#[derive(Clone, Copy)]
+pub(crate) struct Coarseness<const LANES: usize> {
+    /// In radians a clock.
+    pub cutoff: f32,
+    /// How many of one clock's rounding errors a tick gathers.
+    pub weight: f32,
+    /// 0.5 to round down, or 0 to round to the nearest.
+    pub offsets: [f32; LANES],
+}
 
 /// `LANES` signals through filters with the same tuning.
 #[derive(Clone, Copy)]
@@ -34,13 +43,12 @@ impl<const LANES: usize> LinearFilter<LANES> {
         self.step_coarsely(input, None)
     }
 
-    /// With a `coarseness` (the cutoff in radians a clock, and an offset for each lane), the integrators
-    /// move in whole steps on each clock. At low cutoffs that gives Furnace's SID its grit.
+    /// Rounding is what gives Furnace's SID its grit at low cutoffs and low levels.
     #[inline(always)]
     pub fn step_coarsely(
         &mut self,
         input: [f32; LANES],
-        coarseness: Option<(f32, [f32; LANES])>,
+        coarseness: Option<Coarseness<LANES>>,
     ) -> [f32; LANES] {
         // Adding and subtracting this rounds to a whole number.
         const ROUNDER: f32 = (3 << 22) as f32;
@@ -53,10 +61,9 @@ impl<const LANES: usize> LinearFilter<LANES> {
             let band = self.band[lane] + self.gain * high;
             let low = self.low[lane] + self.gain * band;
             (self.band[lane], self.low[lane]) = (band + self.gain * high, low + self.gain * band);
-            if let Some((cutoff, offsets)) = coarseness {
-                let error = |change: f32, offset: f32| {
-                    (change + offset + ROUNDER - ROUNDER - change) * CLOCKS_PER_TICK as f32
-                };
+            if let Some(Coarseness { cutoff, weight, offsets }) = coarseness {
+                let error =
+                    |change: f32, offset: f32| (change + offset + ROUNDER - ROUNDER - change) * weight;
                 self.band[lane] += error(high * cutoff, offsets[lane]);
                 self.low[lane] += error(band * cutoff, -offsets[lane]);
             }

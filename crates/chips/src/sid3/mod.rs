@@ -325,6 +325,16 @@ mod tests {
     }
 
     #[test]
+    fn the_sample_register_starts_at_its_lowest_level() {
+        let mut chip = Sid3::new(1e6);
+        chip.set(WAVE_CHANNEL, sine());
+        chip.set_gate(WAVE_CHANNEL, true);
+        let levels =
+            Recording::of_samples(CHANNELS, 9, |output| chip.render(output, || None)).left(WAVE_CHANNEL);
+        assert_eq!(levels[8] / 10, -365);
+    }
+
+    #[test]
     fn a_side_can_be_inverted() {
         let [left, right] = record(sine()).channel(0)[64];
         assert_eq!((left / 10, right / 10), (365, -365));

@@ -52,6 +52,16 @@ fn a_release_takes_eight_milliseconds() {
     assert_eq!(record(chip, 500).left(1).iter().rposition(|&level| level != 0), Some(101 + 253));
 }
 
+#[test]
+fn noise_plays_on_a_voice_with_no_sample() {
+    let mut chip = playing(&[], false);
+    chip.set_source(1, Source::Silence);
+    for write in [Write::NoiseRate(31), Write::NoiseVoices(2)] {
+        chip.write(write, 0);
+    }
+    assert!(record(chip, 200).left(1)[100..].iter().any(|level| level.abs() > 10_000));
+}
+
 fn echoing() -> Snes {
     let mut chip = playing(&[(0xb0, 0x11), (0xb1, 0)], false);
     let filter = [0, 0, 0, 0, 0, 0, 0, 64];

@@ -1,7 +1,7 @@
 //! The Atari 2600's TIA.
 
 use ingot_chips::output::{Output, Stream};
-use ingot_chips::tia::{CHANNELS, CLOCKS_PER_TICK, Mixing, Tia};
+use ingot_chips::tia::{CHANNELS, CLOCKS_PER_LINE, Mixing, Tia};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::console::{commanded_volume, has_fresh_volume, pitch_is_due};
@@ -113,7 +113,7 @@ impl TiaDriver {
             let carries = if cycle > 0.0 { 31_400.0 / (cycle * (hertz / 4.0).max(0.5)) } else { 0.0 };
             if matches!(shape, 12 | 13) { carries.round() } else { carries.ceil() }
         } else {
-            self.clock * 4.0 / CLOCKS_PER_TICK / (hertz * CYCLES[usize::from(shape)]).max(1.0)
+            self.clock * 8.0 / CLOCKS_PER_LINE as f64 / (hertz * CYCLES[usize::from(shape)]).max(1.0)
         };
         (((period - 1.0) * f64::from(FINE)) as i32).clamp(0, LONGEST_PERIOD * FINE)
     }
@@ -121,7 +121,7 @@ impl TiaDriver {
 
 impl Driver for TiaDriver {
     fn streams(&self) -> Vec<Stream> {
-        vec![Stream::Steps(self.clock / CLOCKS_PER_TICK)]
+        vec![Stream::Steps(self.clock)]
     }
 
     fn is_stereo(&self) -> bool {

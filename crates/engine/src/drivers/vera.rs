@@ -6,12 +6,14 @@ use ingot_formats::{ChannelMacro, Encoding, InstrumentKind};
 
 use super::console::{Dac, commanded_volume};
 use crate::catalogue::{ChipInfo, Voicing};
-use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
+use crate::channel::{Channel, Command, Context, Rules, SEMITONE, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
 
 const SAMPLE_CHANNEL: usize = CHANNELS;
 /// The sample rate register's value for one frame a tick.
 const FULL_RATE: i32 = 128;
+/// Past its last key Furnace plays the highest frequency, which drums use for their first hiss.
+const KEY_COUNT: i32 = 180;
 const BLOCK: usize = 256;
 
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
@@ -166,7 +168,12 @@ impl Driver for VeraDriver {
                     fresh(ChannelMacro::PanLeft).map_or(registers.sides, |pan| [pan & 2 != 0, pan & 1 != 0]);
             }
             if channel.pitch.changed {
-                registers.frequency = channel.pitch.value(context).clamp(0, 0xffff) as u16;
+                let is_beyond_keys = context.live && channel.pitch.position() >= KEY_COUNT * SEMITONE;
+                registers.frequency = if is_beyond_keys {
+                    u16::MAX
+                } else {
+                    channel.pitch.value(context).clamp(0, 0xffff) as u16
+                };
             }
         }
         if let Some(channel) = channels.get_mut(SAMPLE_CHANNEL) {
