@@ -206,6 +206,11 @@ pub struct VirtualBoy {
     modulation: [i8; WAVE_LENGTH],
     sweep: Sweep,
     noise_register: u32,
+    /// Writes take a cycle each. Only the noise waits for them: one step's difference at a high
+    /// pitch becomes milliseconds at a low one.
+    write_cycles: usize,
+    /// A new noise frequency, and the ticks until its write lands.
+    coming_noise: Option<(u16, usize)>,
 }
 
 impl VirtualBoy {
@@ -232,19 +237,26 @@ impl VirtualBoy {
             modulation: [0; WAVE_LENGTH],
             sweep: Sweep::default(),
             noise_register: 0,
+            write_cycles: 0,
+            coming_noise: None,
         }
     }
 
     /// Any write ends the frequency lock.
     fn written(&mut self, index: usize) -> &mut Channel {
         self.sweep.high_bits_locked = false;
+        self.write_cycles += 1;
         &mut self.channels[index % CHANNELS]
     }
 
     /// Starts a channel's wave, envelope and sweep from their beginnings.
     pub fn start(&mut self, index: usize) {
+        let delay = self.write_cycles;
+        let coming = self.coming_noise.take_if(|_| index == NOISE);
         let channel = self.written(index);
-        channel.voice.divider.countdown = period(index, channel.frequency);
+        channel.frequency = coming.map_or(channel.frequency, |(frequency, _)| frequency);
+        channel.voice.divider.countdown =
+            period(index, channel.frequency) + if index == NOISE { delay } else { 0 };
         (channel.enabled, channel.voice.position, channel.sampled) = (true, 0, 0);
         (channel.effect_countdown, channel.effects) = (TICKS_PER_EFFECT, 0);
         (channel.envelope, channel.envelope_countdown) = (Envelope::Running, channel.envelope_setting & 7);
@@ -258,6 +270,7 @@ impl VirtualBoy {
 
     pub fn set_wave(&mut self, slot: usize, wave: [u8; WAVE_LENGTH]) {
         self.written(slot);
+        self.write_cycles += WAVE_LENGTH - 1;
         self.waves[slot % WAVES] = wave.map(|sample| sample & 63);
     }
 
@@ -275,7 +288,12 @@ impl VirtualBoy {
     }
 
     pub fn set_frequency(&mut self, index: usize, frequency: u16) {
-        self.written(index).frequency = frequency & 0x7ff;
+        self.written(index);
+        self.write_cycles += 1;
+        if index == NOISE {
+            return self.coming_noise = Some((frequency & 0x7ff, self.write_cycles));
+        }
+        self.channels[index % CHANNELS].frequency = frequency & 0x7ff;
         if index == SWEEP {
             (self.sweep.base, self.sweep.high_bits_locked) = (frequency & 0x7ff, true);
         }
@@ -306,7 +324,16 @@ impl VirtualBoy {
     }
 
     pub fn render(&mut self, output: &mut Steps) {
-        (0..CHANNELS).for_each(|index| self.render_channel(index, &mut output.fork()));
+        self.write_cycles = self.write_cycles.saturating_sub(output.len());
+        (0..NOISE).for_each(|index| self.render_channel(index, &mut output.fork()));
+        if let Some((frequency, delay)) = self.coming_noise {
+            self.coming_noise = delay.checked_sub(output.len()).map(|delay| (frequency, delay));
+            self.render_channel(NOISE, &mut output.take(delay));
+            if self.coming_noise.is_none() {
+                self.channels[NOISE].frequency = frequency;
+            }
+        }
+        self.render_channel(NOISE, output);
     }
 
     fn render_channel(&mut self, index: usize, output: &mut Steps) {
@@ -403,6 +430,19 @@ mod tests {
         chip.set_frequency(SWEEP, 0x1f8);
         run(&mut chip, TICKS_PER_EFFECT);
         assert_eq!(chip.channels[SWEEP].frequency, 0x108);
+    }
+
+    #[test]
+    fn the_noise_waits_for_the_writes_before_its_own() {
+        let mut chip = chip(0);
+        run(&mut chip, 999);
+        chip.set_wave(0, [0; WAVE_LENGTH]);
+        chip.set_frequency(NOISE, 5);
+        let frequencies = [34, 1].map(|ticks| {
+            run(&mut chip, ticks);
+            chip.channels[NOISE].frequency
+        });
+        assert_eq!(frequencies, [0, 5]);
     }
 
     #[test]

@@ -107,8 +107,9 @@ impl GameBoy {
             wave: [0; 64],
             wave_buffer: 0,
             switches: 0xff,
-            frame: 0,
-            ticks_into_frame: 0,
+            // Half a slot before the first frame, so that a write takes the nearest slot.
+            frame: 7,
+            ticks_into_frame: TICKS_PER_FRAME - TICKS_PER_WRITE / 2,
             queue: [[0; 2]; 256],
             queue_start: 0,
             queue_end: 0,

@@ -64,13 +64,13 @@ impl VirtualBoyDriver {
         let stops_to_load = !setup.settings.boolean("screwThis", false);
         let mut core = VirtualBoy::new(clock);
         for index in 0..CHANNELS {
-            core.start(index);
-            if fixed_waves {
-                core.choose_wave(index, 0);
-            }
             if fixed_waves && index < WAVES {
                 core.set_wave(index, scaled_wave(index as i32, 63, setup.context));
             }
+            core.set_balance(index, [15; 2]);
+            core.set_control(index, 0);
+            core.start(index);
+            core.choose_wave(index, if fixed_waves { 0 } else { index as u8 });
         }
         let voice = Voice {
             synth: WaveSynth::new(32, 63),
@@ -96,7 +96,9 @@ impl VirtualBoyDriver {
         let control = &mut self.voices[index].control;
         *control = *control & !mask | bits & mask;
         self.write_envelope(channel, index);
-        self.core.set_control(index, self.voices[index].control);
+        if index == NOISE {
+            self.core.set_control(index, self.voices[index].control);
+        }
     }
 
     fn write_wave_choice(&mut self, index: usize) {

@@ -162,3 +162,6 @@ impl Dac {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;
