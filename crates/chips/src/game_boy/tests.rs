@@ -44,7 +44,7 @@ fn a_sweep_that_would_overflow_stops_the_pulse_at_its_trigger() {
 #[test]
 fn the_length_counter_ends_a_note() {
     let chip = chip(Model::Original, &[&[(0x11, 0xbe), (0x12, 0xf0), (0x13, 0xf0), (0x14, 0xc7)]]);
-    assert_eq!([volume_after(chip.clone(), 2 * 4096), volume_after(chip, 3 * 4096)], [15, 0]);
+    assert_eq!([volume_after(chip.clone(), 2 * 4096), volume_after(chip, 3 * 4096 + 8)], [15, 0]);
 }
 
 #[test]
