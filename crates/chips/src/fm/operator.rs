@@ -6,10 +6,6 @@
 use super::lanes::Lanes;
 use super::tables::{AttenuatedWave, POWER};
 
-/// An attenuation from which every wave gives 0.
-#[allow(dead_code)]
-pub const SILENT: i32 = 13 * 64;
-
 /// The place in the first quarter of a wave whose second quarter mirrors it.
 #[inline(always)]
 pub fn quarter<L: Lanes>(phase: L) -> L {

@@ -64,7 +64,12 @@ impl Patches {
             _ => return self.operator_effect((code, value), voice, channel, whole, context),
         }
         self.write_channel(voice);
-        if code == 0x61 && whole {
+        if code == 0x61 && self.dialect == Dialect::Opz {
+            // Furnace takes the algorithm for an operator's index, and asks that one for all four.
+            let follows = value & 7 < 4 && self.follows_volume(voice, usize::from(value & 3));
+            let volume = follows.then_some(channel.output_volume);
+            (0..4).for_each(|operator| self.write_level(voice, operator, volume, context));
+        } else if code == 0x61 && whole {
             self.write_levels(voice, channel, context);
         }
         true

@@ -7,7 +7,7 @@ use super::patches::{
     FASTEST_RELEASE, Group, HARD_RESET_WRITES, LEFT, OPERATOR_ORDER, Patches, Port, RIGHT, choose_block,
     pan_or_centre,
 };
-use crate::channel::{Channel, Command, Context};
+use crate::channel::{Channel, Command, Context, Rules};
 use crate::driver::Setup;
 
 pub const EXTENDED_VOICE: usize = 2;
@@ -39,10 +39,16 @@ pub struct Extended {
     /// Whether any operator's instrument sets the feedback, and not only the first's.
     shares_feedback: bool,
     levels_are_due: bool,
+    /// While the mode is on, the voice's own channel. While it is off, that is in the place of
+    /// operator `holder`, and the operators' channels are kept here.
+    whole: Channel,
+    parked: [Channel; 4],
+    holder: usize,
 }
 
 impl Extended {
-    pub fn new(first: usize, timer: Option<usize>, setup: &Setup, port: &mut OpnPort) -> Self {
+    pub fn new(first: usize, timer: Option<usize>, rules: Rules, setup: &Setup, port: &mut OpnPort) -> Self {
+        let whole = Channel::new(rules, setup.context);
         port.write(MODE_REGISTER, EXTENDED_MODE);
         Self {
             first,
@@ -57,6 +63,9 @@ impl Extended {
             has_macros: !setup.settings.boolean("noExtMacros", false),
             shares_feedback: setup.settings.boolean("fbAllOps", false),
             levels_are_due: false,
+            whole,
+            parked: [whole; 4],
+            holder: 0,
         }
     }
 
@@ -69,12 +78,35 @@ impl Extended {
     }
 
     pub fn switch(&mut self, is_on: bool, port: &mut OpnPort, channels: &mut [Channel]) {
-        if std::mem::replace(&mut self.is_on, is_on) != is_on {
-            port.write(MODE_REGISTER, if is_on { EXTENDED_MODE } else { 0 });
-            for channel in channels.iter_mut().skip(self.first).take(4) {
-                channel.instrument_changed = true;
-            }
+        let Some(channels) = channels.get_mut(self.first..self.first + 4).filter(|_| is_on != self.is_on)
+        else {
+            return;
+        };
+        self.is_on = is_on;
+        port.write(MODE_REGISTER, if is_on { EXTENDED_MODE } else { 0 });
+        if is_on {
+            self.whole = channels[self.holder];
+            channels.copy_from_slice(&self.parked);
+        } else {
+            channels
+                .iter_mut()
+                .chain([&mut self.whole])
+                .for_each(|channel| channel.instrument_changed = true);
+            self.parked.copy_from_slice(channels);
+            channels.fill(self.whole);
         }
+    }
+
+    /// While the mode is off all four channels play the voice, so its state moves to the one that is
+    /// spoken to. Returns whether it did.
+    pub fn hand_over(&mut self, channels: &mut [Channel], index: usize) -> bool {
+        let moves =
+            self.role(index) == Some(Role::Voice(EXTENDED_VOICE)) && index != self.first + self.holder;
+        if moves {
+            channels[index] = channels[self.first + self.holder];
+            self.holder = index - self.first;
+        }
+        moves
     }
 
     pub fn set_hard_reset(&mut self, number: usize, hard_reset: bool) {
@@ -134,6 +166,7 @@ impl Extended {
         context: Context,
     ) -> Option<()> {
         match command {
+            Command::Instrument(index) => self.whole.instrument = Some(index),
             Command::Sliding { .. } | Command::RestartMacro(_) => return None,
             Command::Release | Command::MacroRelease if !self.has_macros => return None,
             Command::NoteOn(_) | Command::Legato(_) if channel.instrument_changed => {

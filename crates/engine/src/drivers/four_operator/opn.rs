@@ -114,7 +114,7 @@ impl OpnFm {
         for (index, &voice) in design.voices.iter().enumerate() {
             fm.indices[voice] = Some(if fm.extended.is_some() { index + 3 } else { index });
             if design.is_extended && voice == EXTENDED_VOICE {
-                fm.extended = Some(Extended::new(index, design.timer, setup, &mut fm.port));
+                fm.extended = Some(Extended::new(index, design.timer, fm.rules(index), setup, &mut fm.port));
             }
         }
         fm
@@ -151,24 +151,21 @@ impl OpnFm {
         }
     }
 
-    /// While the extended mode is off, the operator's channel that last had a key plays the voice.
-    fn claim(&mut self, command: Command, channel: &mut Channel, index: usize) {
-        if let (Role::Voice(EXTENDED_VOICE), Command::NoteOn(_) | Command::NoteOff | Command::Release) =
-            (self.role(index), command)
-        {
-            channel.instrument_changed |= self.indices[EXTENDED_VOICE].replace(index) != Some(index);
+    fn hand_over(&mut self, channels: &mut [Channel], index: usize) {
+        if self.extended.as_mut().is_some_and(|extended| extended.hand_over(channels, index)) {
+            self.indices[EXTENDED_VOICE] = Some(index);
         }
     }
 
     pub fn intercept(
         &mut self,
         command: Command,
-        channel: &mut Channel,
+        channels: &mut [Channel],
         index: usize,
         context: Context,
     ) -> Option<Command> {
-        self.claim(command, channel, index);
-        let role = self.role(index);
+        self.hand_over(channels, index);
+        let (role, channel) = (self.role(index), &mut channels[index]);
         match (role, &mut self.extended) {
             (Role::Voice(voice), _) => self.patches.prepare(command, voice, channel, context),
             (Role::Operator(number), Some(extended)) => {
@@ -204,6 +201,7 @@ impl OpnFm {
         index: usize,
         context: Context,
     ) -> bool {
+        self.hand_over(channels, index);
         let (ChipEffect { stage, code, value }, role) = (effect, self.role(index));
         match (stage, code, role, &mut self.extended) {
             (Stage::BeforeRow, 0x18, _, Some(extended)) => {

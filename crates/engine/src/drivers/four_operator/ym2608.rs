@@ -231,7 +231,7 @@ impl Driver for Ym2608 {
         context: Context,
     ) -> Option<Command> {
         match (self.part(index), command) {
-            (Part::Fm, _) => self.fm.intercept(command, &mut channels[index], index, context),
+            (Part::Fm, _) => self.fm.intercept(command, channels, index, context),
             (Part::Ssg(index), _) => self.ssg.intercept(command, self.ssg_channels(channels), index, context),
             (Part::AdpcmB, Command::Legato(_)) => {
                 apply_keeping_key(command, &mut channels[index], context);

@@ -170,7 +170,11 @@ impl Driver for Ym2612 {
             }
             self.switch_dac(plays_sample);
         }
-        if channel.plays_sample { Some(command) } else { self.fm.intercept(command, channel, index, context) }
+        if channel.plays_sample {
+            Some(command)
+        } else {
+            self.fm.intercept(command, channels, index, context)
+        }
     }
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
