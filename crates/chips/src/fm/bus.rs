@@ -51,6 +51,14 @@ impl Bus {
         self.length == 0 && self.busy == 0 && self.paused == 0
     }
 
+    /// The ticks until the writes before the next pause have been taken.
+    pub fn backlog(&self) -> usize {
+        let writes =
+            (0..self.length).take_while(|place| self.queue[(self.first + place) % CAPACITY].address != PAUSE);
+        ((self.busy.max(self.paused) + writes.count() as u32 * self.cycles_per_write) / self.cycles_per_tick)
+            as usize
+    }
+
     /// Whether the chip takes a write during this tick.
     #[inline]
     pub fn is_free(&self) -> bool {

@@ -40,9 +40,15 @@ pub(crate) struct AdpcmChannel {
 
 impl AdpcmChannel {
     pub fn new(setup: &mut Setup, memory: Memory) -> Self {
+        Self::in_memory(setup, memory, 0)
+    }
+
+    /// `index` tells which of the chip's memories this is: on the YM2610, the second.
+    pub fn in_memory(setup: &mut Setup, memory: Memory, index: usize) -> Self {
         let mut free = memory.bytes;
         let samples = setup.context.samples().iter().map(|sample| {
-            let mut data = if setup.holds(sample) { sample.encode(Encoding::AdpcmB) } else { Vec::new() };
+            let is_held = setup.context.live || sample.presence[index] >> (setup.position % 32) & 1 != 0;
+            let mut data = if is_held { sample.encode(Encoding::AdpcmB) } else { Vec::new() };
             // Alternating smallest steps hold the level through the rest of the page.
             data.resize(sample.length.div_ceil(2).min(data.len()).next_multiple_of(memory.page), 0x08);
             if data.len() > free {

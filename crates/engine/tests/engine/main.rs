@@ -3,6 +3,7 @@
 mod allocation;
 mod catalogue;
 mod fixtures;
+mod four_operator;
 mod listening;
 mod macros;
 mod opl_and_ay;

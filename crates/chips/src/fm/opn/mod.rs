@@ -136,6 +136,11 @@ impl Opn {
         self.bus.pause(cycles).into_iter().for_each(|write| self.apply(write, 0));
     }
 
+    /// The ticks until the chip has taken the writes before the next pause.
+    pub fn backlog(&self) -> usize {
+        self.bus.backlog()
+    }
+
     /// Silences operators of channel 3, with a bit for each in register order.
     pub fn mute_operators(&mut self, operators: u8) {
         if std::mem::replace(&mut self.muted_operators, operators) != operators {

@@ -35,7 +35,7 @@ pub struct AdpcmAChannels {
 impl AdpcmAChannels {
     pub fn with_samples(setup: &Setup) -> Self {
         let sounds = setup.context.samples().iter().map(|sample| {
-            let data = sample.encode(Encoding::AdpcmA);
+            let data = if setup.holds(sample) { sample.encode(Encoding::AdpcmA) } else { Vec::new() };
             Sound { levels: decode(&data[..data.len().min(LONGEST_BYTES)]), is_slow: false }
         });
         Self { unit: AdpcmA::default(), sounds: sounds.collect(), are_drums: false }

@@ -11,6 +11,7 @@ mod dac;
 mod drums;
 mod effects;
 mod extended;
+mod lag;
 mod names;
 mod opn;
 mod patches;

@@ -4,10 +4,11 @@
 
 use ingot_chips::fm::adpcm_a;
 use ingot_chips::fm::opn::{Model, Opn};
-use ingot_chips::output::{Output, Stream};
+use ingot_chips::output::{Output, Samples, Stream};
 use ingot_formats::InstrumentKind;
 
 use super::adpcm_a::AdpcmAChannels;
+use super::lag::Lag;
 use super::names::{
     ADPCM, FM_1_2, FM_3, FM_3_OPERATORS, FM_4_6, RHYTHM, SSG, TIMER, YM2610_FM, YM2610_OPERATORS, join,
 };
@@ -20,6 +21,7 @@ use crate::drivers::adpcm_b::{self, AdpcmChannel, Memory};
 use crate::drivers::ay::Psg;
 
 const SSG_CHANNELS: usize = 3;
+const NO_FM_REGISTER: u16 = 0x10;
 
 macro_rules! chip {
     ($id:literal, $name:literal, $kind:ident, $mode:ident, $count:literal: $parts:expr, $voicings:expr) => {
@@ -149,8 +151,15 @@ fn build(setup: &mut Setup, kind: Kind, mode: Mode) -> Box<dyn Chip> {
         fm: OpnFm::new(Opn::new(Model::Ym2608, fm_volume * fm_share, false), design, setup),
         ssg: Psg::ssg(clock, ssg_divider, ssg_volume * ssg_share),
         ssg_index: fm_channels + usize::from(mode == Mode::Csm),
-        adpcm: adpcm.map(|(a, memory)| Adpcm { a, b: AdpcmChannel::new(setup, memory), volume: fm_volume }),
+        adpcm: adpcm.map(|(a, memory)| Adpcm {
+            a,
+            b: AdpcmChannel::in_memory(setup, memory, usize::from(!has_prescaler)),
+            volume: fm_volume,
+        }),
         adpcm_rate: clock / 144.0,
+        ssg_rate: clock / ssg_divider,
+        is_ym2610: !has_prescaler,
+        lags: Default::default(),
     };
     assemble(driver, setup)
 }
@@ -160,6 +169,24 @@ struct Adpcm {
     a: AdpcmAChannels,
     b: AdpcmChannel,
     volume: f32,
+}
+
+impl Adpcm {
+    fn update(&mut self, channels: &[Channel], context: Context) {
+        for (index, channel) in channels.iter().enumerate() {
+            if index < adpcm_a::CHANNELS {
+                self.a.update(channel, index)
+            } else {
+                self.b.update(channel, context)
+            }
+        }
+    }
+
+    /// `first` is the index of the first ADPCM-A channel.
+    fn render(&mut self, first: usize, output: &mut Samples) {
+        self.a.unit.render(first, self.volume, output);
+        self.b.render(first + adpcm_a::CHANNELS, self.volume / 2.0, output);
+    }
 }
 
 /// The part of the chip that a channel belongs to, with its index there.
@@ -179,6 +206,10 @@ struct Ym2608 {
     adpcm: Option<Adpcm>,
     /// The rate that ADPCM-B is tuned for, whatever the prescaler makes of it.
     adpcm_rate: f64,
+    ssg_rate: f64,
+    is_ym2610: bool,
+    /// Of the SSG and of ADPCM.
+    lags: [Lag; 2],
 }
 
 impl Ym2608 {
@@ -191,9 +222,23 @@ impl Ym2608 {
         }
     }
 
-    fn ssg_channels<'a>(&self, channels: &'a mut [Channel]) -> &'a mut [Channel] {
-        let end = channels.len().min(self.ssg_index + SSG_CHANNELS);
-        channels.get_mut(self.ssg_index..end).unwrap_or_default()
+    /// Takes the time of the ADPCM registers that a command writes. Only the YM2610 needs any.
+    fn occupy_bus(&mut self, command: Command, part: Part) {
+        let writes = match (command, part) {
+            (Command::NoteOn(_), Part::AdpcmA(_)) => 5,
+            (Command::NoteOn(_), Part::AdpcmB) => 6,
+            (Command::Volume(_) | Command::Pan { .. }, Part::AdpcmA(_) | Part::AdpcmB) => 1,
+            _ => 0,
+        };
+        if self.is_ym2610 {
+            (0..writes).for_each(|_| self.fm.port.core.write(NO_FM_REGISTER, 0));
+        }
+    }
+
+    /// The channels of the SSG and of ADPCM.
+    fn split<'a>(&self, channels: &'a mut [Channel]) -> (&'a mut [Channel], &'a mut [Channel]) {
+        let channels = channels.get_mut(self.ssg_index..).unwrap_or_default();
+        channels.split_at_mut(SSG_CHANNELS.min(channels.len()))
     }
 }
 
@@ -232,7 +277,7 @@ impl Driver for Ym2608 {
     ) -> Option<Command> {
         match (self.part(index), command) {
             (Part::Fm, _) => self.fm.intercept(command, channels, index, context),
-            (Part::Ssg(index), _) => self.ssg.intercept(command, self.ssg_channels(channels), index, context),
+            (Part::Ssg(index), _) => self.ssg.intercept(command, self.split(channels).0, index, context),
             (Part::AdpcmB, Command::Legato(_)) => {
                 apply_keeping_key(command, &mut channels[index], context);
                 None
@@ -251,9 +296,10 @@ impl Driver for Ym2608 {
     }
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+        self.occupy_bus(command, self.part(index));
         match (self.part(index), &mut self.adpcm) {
             (Part::Fm, _) => self.fm.react(command, &mut channels[index], index, context),
-            (Part::Ssg(index), _) => self.ssg.react(command, self.ssg_channels(channels), index, context),
+            (Part::Ssg(index), _) => self.ssg.react(command, self.split(channels).0, index, context),
             (Part::AdpcmA(index), Some(adpcm)) => adpcm.a.react(command, index),
             (Part::AdpcmB, Some(adpcm)) => adpcm.b.react(command),
             _ => {}
@@ -268,7 +314,7 @@ impl Driver for Ym2608 {
         context: Context,
     ) -> bool {
         match (self.part(index), effect, &mut self.adpcm) {
-            (Part::Ssg(index), ..) => self.ssg.effect(effect, self.ssg_channels(channels), index, context),
+            (Part::Ssg(index), ..) => self.ssg.effect(effect, self.split(channels).0, index, context),
             (_, ChipEffect { stage: Stage::AfterNote, code: 0x1f, value }, Some(adpcm)) => {
                 adpcm.a.unit.set_total_volume(value);
                 true
@@ -280,27 +326,37 @@ impl Driver for Ym2608 {
     fn update(&mut self, channels: &mut [Channel], context: Context) {
         self.fm.apply_macros(channels, context);
         self.fm.play(channels, context);
-        self.ssg.update(self.ssg_channels(channels), context);
-        let Some(adpcm) = &mut self.adpcm else { return };
-        for (index, channel) in channels.iter().skip(self.ssg_index + SSG_CHANNELS).enumerate() {
-            if index < adpcm_a::CHANNELS {
-                adpcm.a.update(channel, index)
-            } else {
-                adpcm.b.update(channel, context)
-            }
+        let (ssg, adpcm) = self.split(channels);
+        // Furnace writes to the YM2203's SSG first. Played notes do not wait either.
+        if context.live || self.adpcm.is_none() {
+            self.ssg.update(ssg, context);
+            self.adpcm.iter_mut().for_each(|unit| unit.update(adpcm, context));
+        } else {
+            let ticks = self.fm.port.core.backlog();
+            self.lags[0].defer(ssg, (ticks as f64 * self.ssg_rate / self.fm.rate) as usize);
+            self.lags[1].defer(adpcm, ticks);
         }
     }
 
-    fn render(&mut self, output: &mut Output, _: &mut [Channel], context: Context) {
+    fn render(&mut self, output: &mut Output, channels: &mut [Channel], context: Context) {
+        let (ssg, adpcm) = self.split(channels);
         let mut samples = output.samples(0);
         let indices = self.fm.route(&samples);
         self.fm.port.core.render(&mut samples.fork().mapped(&indices));
-        if let Some(Adpcm { a, b, volume }) = &mut self.adpcm {
+        if let Some(unit) = &mut self.adpcm {
             let first = self.ssg_index + SSG_CHANNELS;
-            a.unit.render(first, *volume, &mut samples);
-            b.render(first + adpcm_a::CHANNELS, *volume / 2.0, &mut samples);
+            if let Some(ticks) = self.lags[1].advance(samples.len()) {
+                unit.render(first, &mut samples.take(ticks));
+                self.lags[1].deliver(adpcm, |channels| unit.update(channels, context));
+            }
+            unit.render(first, &mut samples);
         }
         let indices: [usize; SSG_CHANNELS] = std::array::from_fn(|index| self.ssg_index + index);
-        self.ssg.render_steps(&mut output.steps(1).mapped(&indices), context);
+        let mut steps = output.steps(1).mapped(&indices);
+        if let Some(ticks) = self.lags[0].advance(steps.len()) {
+            self.ssg.render_steps(&mut steps.take(ticks), context);
+            self.lags[0].deliver(ssg, |channels| self.ssg.update(channels, context));
+        }
+        self.ssg.render_steps(&mut steps, context);
     }
 }
