@@ -139,8 +139,9 @@ pub struct MinModVoice {
 }
 
 impl MinModVoice {
+    /// An echo rests until the next frame.
     pub fn start(&mut self, source: Source) {
-        self.source = source;
+        (self.source, self.echo, self.coming_echo) = (source, None, None);
         self.position = source.region().map_or(0, |region| u64::from(region.start) << FRACTION_BITS);
     }
 
@@ -244,15 +245,15 @@ impl MinMod {
 
     pub fn render(&mut self, output: &mut Samples) {
         while !output.is_empty() {
-            // A frame ends after the tick on which its timer runs out.
-            if self.frame_timer >= self.frame_period + self.tick_period {
-                self.begin_frame();
-            }
             let left = (self.frame_period + self.tick_period).saturating_sub(self.frame_timer);
             let ticks = left.div_ceil(self.tick_period).max(1);
             let mut part = output.take(ticks as usize);
             self.frame_timer += part.len() as u32 * self.tick_period;
             Mix::blocks(&mut part, self.dac, |mix, levels| self.render_block(mix, levels));
+            // A frame ends after the tick on which its timer runs out.
+            if self.frame_timer >= self.frame_period + self.tick_period {
+                self.begin_frame();
+            }
         }
     }
 
@@ -339,5 +340,8 @@ mod tests {
         let recording = Recording::of_samples(MINMOD_VOICES, 1100, |output| chip.render(output));
         assert_eq!(recording.left(0)[0], 50 << 8);
         assert_eq!([1020, 1030].map(|tick| recording.left(1)[tick]), [0, 25 << 8]);
+        chip.voices[1].start(Source::Nothing);
+        let levels = Recording::of_samples(MINMOD_VOICES, 500, |output| chip.render(output)).left(1);
+        assert_eq!([levels[100], levels[499]], [0, 25 << 8]);
     }
 }

@@ -52,6 +52,38 @@ impl StepperVoice {
         }
     }
 
+    fn render(
+        &mut self,
+        channel: usize,
+        memory: &[i16],
+        unit: i32,
+        shortest_period: usize,
+        output: &mut Steps,
+    ) {
+        let (ticks, period) = (output.len(), self.period.max(1) as usize);
+        let (stride, is_silent) = (shortest_period.div_ceil(period), self.volume == [0; 2]);
+        let (mut tick, mut reported) = (0, None);
+        while tick < ticks {
+            if let Some(region) = self.region.filter(|_| tick == self.countdown) {
+                // An overdue fetch shortens the wait that follows it, so it is taken on its own.
+                let leaps = is_silent && self.overdue == 0;
+                self.fetch(
+                    memory,
+                    region,
+                    stride * if leaps { (ticks - tick).div_ceil(stride * period) } else { 1 },
+                );
+            }
+            if reported.replace(self.level) != Some(self.level) {
+                let scaled = |volume: i32| {
+                    (((i64::from(self.level) * i64::from(volume)) >> 16) as i32).wrapping_mul(unit)
+                };
+                output.set(channel, tick, scaled(self.volume[0]), scaled(self.volume[1]));
+            }
+            tick = if self.region.is_some() { self.countdown } else { ticks };
+        }
+        self.countdown = self.countdown.saturating_sub(ticks);
+    }
+
     /// Fetches the last of the next `count` levels.
     #[inline]
     fn fetch(&mut self, memory: &[i16], region: Region, count: usize) {
@@ -84,23 +116,8 @@ impl<const VOICES: usize> Stepper<VOICES> {
     }
 
     pub fn render(&mut self, output: &mut Steps) {
-        let ticks = output.len();
         for (channel, voice) in self.voices.iter_mut().enumerate() {
-            let period = voice.period.max(1) as usize;
-            let stride = self.shortest_period.div_ceil(period);
-            let mut tick = 0;
-            while tick < ticks {
-                if let Some(region) = voice.region.filter(|_| tick == voice.countdown) {
-                    let strides =
-                        if voice.volume == [0; 2] { (ticks - tick).div_ceil(stride * period) } else { 1 };
-                    voice.fetch(&self.memory, region, strides * stride);
-                }
-                let scaled = |volume: i32| ((i64::from(voice.level) * i64::from(volume)) >> 16) as i32;
-                let [left, right] = voice.volume.map(|volume| scaled(volume).wrapping_mul(self.unit));
-                output.set(channel, tick, left, right);
-                tick = if voice.region.is_some() { voice.countdown } else { ticks };
-            }
-            voice.countdown = voice.countdown.saturating_sub(ticks);
+            voice.render(channel, &self.memory, self.unit, self.shortest_period, output);
         }
     }
 }
