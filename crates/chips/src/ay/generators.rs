@@ -163,14 +163,12 @@ impl Noise {
         }
     }
 
-    /// Lets any time pass unheard. The AY8930's noise cannot take strides, so it rests.
+    /// Lets any time pass unheard. Not for the AY8930, whose noise cannot take strides.
     pub fn skip(&mut self, ticks: usize) {
-        if self.masks.is_none() {
-            let shifts = self.divider.advance(ticks);
-            (0..shifts / 14).for_each(|_| self.shift(14, 3));
-            self.shift(shifts % 14, 3);
-            self.high = self.register & 1 != 0;
-        }
+        let shifts = self.divider.advance(ticks);
+        (0..shifts / 14).for_each(|_| self.shift(14, 3));
+        self.shift(shifts % 14, 3);
+        self.high = self.register & 1 != 0;
     }
 
     /// Up to 14 shifts at once: no bit fed back reaches the tap sooner.

@@ -248,7 +248,8 @@ impl Ay {
         }
         match (audible.noise, heard) {
             (true, true) => self.noise.advance(ticks),
-            (false, false) => self.noise.skip(ticks),
+            // In Furnace only the SSG's noise keeps its pace unheard; the others' all but stands still.
+            (false, false) if self.model == Model::Ssg => self.noise.skip(ticks),
             _ => {}
         }
     }

@@ -108,3 +108,14 @@ fn output_does_not_depend_on_how_time_is_cut() {
         assert_eq!(in_pieces, Recording::of_steps(CHANNELS, 999, |output| whole.render(output)));
     }
 }
+
+#[test]
+fn only_the_ssgs_noise_runs_on_unheard() {
+    for (model, skipped) in [(Model::Ssg, 1000), (Model::Ym2149, 0)] {
+        let unbroken = levels(&mut chip(model, false, true, Level::Fixed(15)), 1200);
+        let mut late = chip(model, false, false, Level::Fixed(15));
+        levels(&mut late, 1000);
+        late.set_mixer(0, false, true);
+        assert_eq!(levels(&mut late, 200), unbroken[skipped..][..200]);
+    }
+}
