@@ -11,7 +11,8 @@ use std::sync::LazyLock;
 use crate::output::Steps;
 
 pub const CHANNELS: usize = 4;
-pub const CLOCKS_PER_TICK: u64 = 7;
+/// Nearly: ticks come at a whole rate, as in Furnace.
+const CLOCKS_PER_TICK: u64 = 7;
 pub const SLOW_BASE: u8 = 0x01;
 /// For the first channel of each pair.
 pub const FULL_CLOCK: [u8; 2] = [0x40, 0x20];
@@ -66,18 +67,38 @@ pub struct Pokey {
     mode: u8,
     two_tone: bool,
     clock: u64,
+    ticks: u64,
+    clock_rate: u64,
     long_noise: &'static [Vec<u8>; 2],
 }
 
-impl Default for Pokey {
-    fn default() -> Self {
-        let channel =
-            Channel { divider: 0, control: 0, due: STOPPED, period: 28, latched_noise: false, level: 0 };
-        Self { channels: [channel; CHANNELS], mode: 0, two_tone: false, clock: 0, long_noise: &LONG_NOISE }
-    }
+/// Places clocks among the ticks being rendered.
+#[derive(Clone, Copy)]
+struct Span {
+    first_tick: u64,
+    tick_rate: u64,
+    clock_rate: u64,
 }
 
 impl Pokey {
+    pub fn new(clock_rate: u32) -> Self {
+        let channel =
+            Channel { divider: 0, control: 0, due: STOPPED, period: 28, latched_noise: false, level: 0 };
+        Self {
+            channels: [channel; CHANNELS],
+            mode: 0,
+            two_tone: false,
+            clock: 0,
+            ticks: 0,
+            clock_rate: u64::from(clock_rate).max(CLOCKS_PER_TICK),
+            long_noise: &LONG_NOISE,
+        }
+    }
+
+    pub fn ticks_a_second(&self) -> u64 {
+        self.clock_rate / CLOCKS_PER_TICK
+    }
+
     pub fn set_divider(&mut self, channel: usize, divider: u8) {
         let index = channel % CHANNELS;
         if std::mem::replace(&mut self.channels[index].divider, divider) != divider {
@@ -136,8 +157,10 @@ impl Pokey {
         if output.is_empty() {
             return;
         }
-        let start = self.clock;
-        self.clock += output.len() as u64 * CLOCKS_PER_TICK;
+        let span =
+            Span { first_tick: self.ticks, tick_rate: self.ticks_a_second(), clock_rate: self.clock_rate };
+        self.ticks += output.len() as u64;
+        self.clock = self.ticks * span.clock_rate / span.tick_rate;
         for (index, channel) in self.channels.iter().enumerate() {
             output.set(index, 0, channel.level, channel.level);
         }
@@ -145,20 +168,20 @@ impl Pokey {
             // The second pair goes first on a tie, which decides the high-pass filters' phase.
             let earliest =
                 |chip: &Self| [2, 3, 0, 1].into_iter().min_by_key(|&index| chip.channels[index].due);
-            while let Some(index) = earliest(self).filter(|&index| self.channels[index].due < self.clock) {
-                self.affect_others(index, start, output);
-                self.run_out(index, start, output);
+            while let Some(index) = earliest(self).filter(|&index| self.channels[index].due <= self.clock) {
+                self.affect_others(index, span, output);
+                self.run_out(index, span, output);
             }
         } else {
             for index in 0..CHANNELS {
-                while self.channels[index].due < self.clock {
-                    self.run_out(index, start, output);
+                while self.channels[index].due <= self.clock {
+                    self.run_out(index, span, output);
                 }
             }
         }
     }
 
-    fn affect_others(&mut self, index: usize, start: u64, output: &mut Steps) {
+    fn affect_others(&mut self, index: usize, span: Span, output: &mut Steps) {
         let (now, pair) = (self.channels[index].due, index / 2);
         if index % 2 == 1 && self.mode & JOINED[pair] != 0 {
             self.channels[index - 1].due =
@@ -170,13 +193,13 @@ impl Pokey {
         {
             let channel = &mut self.channels[filtered];
             if channel.level > 0 && channel.due != STOPPED {
-                channel.flip(filtered, now - start, output);
+                channel.flip(filtered, now, span, output);
             }
         }
     }
 
     #[inline]
-    fn run_out(&mut self, index: usize, start: u64, output: &mut Steps) {
+    fn run_out(&mut self, index: usize, span: Span, output: &mut Steps) {
         let channel = &mut self.channels[index];
         let (now, control) = (channel.due, channel.control);
         channel.due += channel.period;
@@ -196,7 +219,7 @@ impl Pokey {
             bit(&self.long_noise[1], position % NOISE_17_LENGTH)
         };
         if std::mem::replace(&mut channel.latched_noise, next) != next && channel.level != 0 {
-            channel.flip(index, now - start, output);
+            channel.flip(index, now, span, output);
         }
     }
 }
@@ -211,9 +234,14 @@ impl Channel {
         }
     }
 
-    fn flip(&mut self, index: usize, clock: u64, output: &mut Steps) {
+    fn flip(&mut self, index: usize, clock: u64, span: Span, output: &mut Steps) {
         self.level = -self.level;
-        output.set(index, (clock / CLOCKS_PER_TICK) as usize, self.level, self.level);
+        output.set(
+            index,
+            (clock * span.tick_rate / span.clock_rate).saturating_sub(span.first_tick) as usize,
+            self.level,
+            self.level,
+        );
     }
 }
 
@@ -223,7 +251,7 @@ mod tests {
     use crate::output::Recording;
 
     fn edges(mode: u8, dividers: [u8; CHANNELS], channel: usize, control: u8) -> Vec<usize> {
-        let mut chip = Pokey::default();
+        let mut chip = Pokey::new(1_750_000);
         chip.set_mode(mode);
         (0..CHANNELS).for_each(|index| chip.set_divider(index, dividers[index]));
         chip.set_control(channel, control);

@@ -11,6 +11,10 @@ use crate::output::Steps;
 pub const CHANNELS: usize = 6;
 pub const CLOCKS_PER_TICK: f64 = 2.0;
 const GROUP: usize = 3;
+/// Furnace writes on a grid of this many ticks, and an edge's side of a write decides all later phases.
+const WRITE_GRID: usize = 16;
+/// The generators run this much late, so that a write can be moved either way onto the grid.
+const WRITE_DELAY: usize = WRITE_GRID / 2;
 const NOISE_FROM_TONE: u8 = 3;
 /// The output for each of the 32 time slots that one volume step is on for.
 const SLOT_LEVEL: f32 = 11.35;
@@ -24,6 +28,9 @@ const MIRRORED: u8 = 0x01;
 struct Tone {
     /// Half a cycle. A new one is taken up at the next edge.
     period: usize,
+    /// The period before, and the ticks until the write reaches the chip.
+    old_period: usize,
+    write_countdown: usize,
     countdown: usize,
     high: bool,
     volumes: [i32; 2],
@@ -93,7 +100,7 @@ impl Envelope {
                 _ if self.position >= 16 => !self.position,
                 _ => self.position,
             };
-        [level, if self.control & MIRRORED != 0 { full - level } else { level }].map(i32::from)
+        [level.into(), i32::from(if self.control & MIRRORED != 0 { full - level } else { level })]
     }
 }
 
@@ -114,14 +121,16 @@ struct Group {
 }
 
 impl Group {
+    #[inline(always)]
     fn shift_noise(&mut self) {
         self.noise_register = self.noise_register >> 1 ^ ((self.noise_register & 1) * 0x20400);
     }
 
+    #[inline(always)]
     fn flip(&mut self, index: usize) {
         let tone = &mut self.tones[index];
         tone.high = !tone.high;
-        tone.countdown += tone.period;
+        tone.countdown += if tone.countdown < tone.write_countdown { tone.old_period } else { tone.period };
         if index == 0 && self.noise_rate == NOISE_FROM_TONE {
             self.shift_noise();
         } else if index == 1 && self.envelope.control & CLOCKED_BY_WRITES == 0 {
@@ -129,6 +138,7 @@ impl Group {
         }
     }
 
+    #[inline(always)]
     fn levels(&self, index: usize) -> [i32; 2] {
         let (tone, noise) = (&self.tones[index], (self.noise_register & 1) as i32);
         // Mixed with a tone, the noise only halves its pulses.
@@ -140,9 +150,10 @@ impl Group {
         };
         if index == 2 && self.envelope.control & ENVELOPE_ON != 0 {
             let envelope = self.envelope.levels();
-            [0, 1].map(|side| shared_slots(tone.volumes[side], envelope[side]) * 4 * (2 - halves))
+            let side = |side: usize| shared_slots(tone.volumes[side], envelope[side]) * 4 * (2 - halves);
+            [side(0), side(1)]
         } else {
-            tone.volumes.map(|volume| volume * 16 * halves)
+            [tone.volumes[0] * 16 * halves, tone.volumes[1] * 16 * halves]
         }
     }
 
@@ -176,8 +187,8 @@ impl Group {
             for index in 0..GROUP {
                 let levels = self.levels(index);
                 if reported[index].replace(levels) != Some(levels) {
-                    let [left, right] = levels.map(|slots| (slots as f32 * SLOT_LEVEL) as i32);
-                    output.set(first_channel + index, tick, left, right);
+                    let scaled = |slots: i32| (slots as f32 * SLOT_LEVEL) as i32;
+                    output.set(first_channel + index, tick, scaled(levels[0]), scaled(levels[1]));
                 }
                 if followed[index] {
                     next = next.min(self.tones[index].countdown);
@@ -185,7 +196,10 @@ impl Group {
             }
             tick = next;
         }
-        self.tones.iter_mut().for_each(|tone| tone.countdown -= length);
+        for tone in &mut self.tones {
+            tone.countdown -= length;
+            tone.write_countdown = tone.write_countdown.saturating_sub(length);
+        }
         if own_noise_clock {
             self.noise_countdown -= length;
         }
@@ -195,20 +209,29 @@ impl Group {
 #[derive(Clone)]
 pub struct Saa1099 {
     groups: [Group; 2],
+    grid_position: usize,
 }
 
 impl Default for Saa1099 {
     fn default() -> Self {
-        let tone =
-            Tone { period: 256, countdown: 256, high: true, volumes: [0; 2], tone_on: true, noise_on: false };
+        let tone = Tone {
+            period: 256,
+            old_period: 256,
+            write_countdown: 0,
+            countdown: 255 + WRITE_DELAY,
+            high: true,
+            volumes: [0; 2],
+            tone_on: true,
+            noise_on: false,
+        };
         let group = Group {
             tones: [tone; GROUP],
             envelope: Envelope::default(),
             noise_register: u32::MAX,
             noise_rate: 0,
-            noise_countdown: 128,
+            noise_countdown: 127,
         };
-        Self { groups: [group; 2] }
+        Self { groups: [group; 2], grid_position: WRITE_DELAY }
     }
 }
 
@@ -222,7 +245,13 @@ impl Saa1099 {
     }
 
     pub fn set_pitch(&mut self, channel: usize, octave: u8, offset: u8) {
-        self.tone(channel).period = (511 - usize::from(offset)) << (!octave & 7);
+        let write_countdown = WRITE_GRID - self.grid_position;
+        let tone = self.tone(channel);
+        if tone.write_countdown == 0 {
+            tone.old_period = tone.period;
+        }
+        tone.write_countdown = write_countdown;
+        tone.period = (511 - usize::from(offset)) << (!octave & 7);
     }
 
     /// Left and right, from 0 to 15.
@@ -246,6 +275,7 @@ impl Saa1099 {
     }
 
     pub fn render(&mut self, output: &mut Steps) {
+        self.grid_position = (self.grid_position + output.len()) % WRITE_GRID;
         for (index, group) in self.groups.iter_mut().enumerate() {
             group.render(index * GROUP, output);
         }
@@ -264,7 +294,7 @@ mod tests {
         chip.set_pitch(4, 6, 11);
         let levels = Recording::of_steps(CHANNELS, 2300, |output| chip.render(output)).left(4);
         let edges: Vec<usize> = (1..levels.len()).filter(|&tick| levels[tick - 1] != levels[tick]).collect();
-        assert_eq!((levels[0], edges), (5448, vec![256, 1256, 2256]));
+        assert_eq!((levels[0], edges), (5448, vec![263, 1263, 2263]));
     }
 
     #[test]

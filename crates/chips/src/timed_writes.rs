@@ -1,6 +1,6 @@
 //! Register writes on their way to a chip whose bus takes them one at a time.
 
-const CAPACITY: usize = 128;
+const CAPACITY: usize = 256;
 
 /// Times are in whatever unit the chip counts.
 #[derive(Clone)]

@@ -61,6 +61,7 @@ impl Envelope {
         self.frozen
     }
 
+    #[inline(always)]
     fn sustain_level(&self) -> u8 {
         (self.sustain_release >> 4) * 0x11
     }
@@ -87,6 +88,7 @@ impl Envelope {
         self.frozen &= !gate;
     }
 
+    #[inline(always)]
     fn period(&self) -> usize {
         PERIODS[usize::from(match self.stage {
             Stage::Attack => self.attack_decay >> 4,
@@ -95,6 +97,7 @@ impl Envelope {
         })]
     }
 
+    #[inline(always)]
     fn is_steady(&self) -> bool {
         self.frozen || (self.stage == Stage::Decay && self.level == self.sustain_level())
     }

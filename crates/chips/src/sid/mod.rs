@@ -176,7 +176,11 @@ impl Sid {
         }
         self.clock += length as u64;
         for (channel, levels) in levels.iter().enumerate() {
-            if heard && levels.iter().fold(0, |any, level| any | level) != 0 {
+            let mut any = 0;
+            for level in levels {
+                any |= level;
+            }
+            if heard && any != 0 {
                 output.add(channel, levels, 1.0 / RESOLUTION, 1.0 / RESOLUTION);
             }
         }

@@ -60,10 +60,12 @@ impl Oscillator {
         self.noise = NOISE_SEED;
     }
 
+    #[inline(always)]
     fn phase(&self) -> Phase {
         Phase { value: self.accumulator, step: if self.test { 0 } else { self.frequency } }
     }
 
+    #[inline(always)]
     fn skip(&mut self, clocks: usize) {
         let ([first, second], mut phase) = (NOISE_FEEDBACK[usize::from(self.noise_mode & 3)], self.phase());
         for _ in 0..phase.advance(clocks) {
@@ -112,12 +114,14 @@ impl Oscillator {
                     let [triangle, saw, pulse, noise] = waves(point);
                     (triangle | !masks[0]) & (saw | !masks[1]) & (pulse | !masks[2]) & (noise | !masks[3])
                 }),
-                (_, 2) => {
-                    phase.sum(part, sums, |point| waves(point).into_iter().fold(0, |code, wave| code | wave))
-                }
-                _ => {
-                    phase.sum(part, sums, |point| waves(point).into_iter().fold(0, |code, wave| code ^ wave))
-                }
+                (_, 2) => phase.sum(part, sums, |point| {
+                    let [triangle, saw, pulse, noise] = waves(point);
+                    triangle | saw | pulse | noise
+                }),
+                _ => phase.sum(part, sums, |point| {
+                    let [triangle, saw, pulse, noise] = waves(point);
+                    triangle ^ saw ^ pulse ^ noise
+                }),
             }
         }
     }

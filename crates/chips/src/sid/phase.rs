@@ -16,6 +16,7 @@ pub(crate) struct Phase {
 
 impl Phase {
     /// The clocks before the one on which `bit` next rises.
+    #[inline(always)]
     fn clocks_before_rise(self, bit: u32) -> usize {
         let distance = (bit - 1).wrapping_sub(self.value) & (2 * bit - 1);
         distance.checked_div(self.step).map_or(usize::MAX / 2, |clocks| clocks as usize)
@@ -27,11 +28,13 @@ impl Phase {
     }
 
     /// The clocks up to and including the one on which the noise next shifts.
+    #[inline(always)]
     pub fn clocks_to_noise_shift(self) -> usize {
         self.clocks_before_rise(NOISE_BIT) + 1
     }
 
     /// Returns how often the noise shifts meanwhile.
+    #[inline(always)]
     pub fn advance(&mut self, clocks: usize) -> u32 {
         let (distance, since_shift) =
             (self.step * clocks as u32, (self.value ^ NOISE_BIT) & (2 * NOISE_BIT - 1));
@@ -72,7 +75,11 @@ pub(crate) fn sum_constant(clocks: Range<usize>, sums: &mut [i32], level: i32) {
 /// The top eight bits of a 12-bit code, from these bits of a noise register, highest first.
 #[inline(always)]
 pub(crate) fn noise_code(register: u32, taps: [u32; 8]) -> u32 {
-    taps.into_iter().fold(0, |code, tap| code << 1 | register >> tap & 1) << 4
+    let mut code = 0;
+    for tap in taps {
+        code = code << 1 | register >> tap & 1;
+    }
+    code << 4
 }
 
 /// Each voice is synchronised and ring-modulated by the one before it.

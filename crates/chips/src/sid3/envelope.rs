@@ -45,6 +45,7 @@ impl Envelope {
         Self { clock: (clock / 1e6) as f32, ..Self::default() }
     }
 
+    #[inline(always)]
     pub fn is_off(&self) -> bool {
         self.stage == Stage::Off
     }

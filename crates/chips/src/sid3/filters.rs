@@ -79,16 +79,17 @@ impl Filters {
     #[inline(always)]
     pub fn step(&mut self, level: f32) -> f32 {
         let mut total = 0.0;
-        for (index, filter) in
-            self.filters.iter_mut().enumerate().filter(|(_, filter)| filter.settings.enabled)
-        {
+        for index in 0..FILTERS {
+            let filter = &mut self.filters[index];
+            if !filter.settings.enabled {
+                continue;
+            }
             let FilterSettings { mode, inputs, .. } = filter.settings;
             let mut input = if mode & FROM_CHANNEL != 0 { level } else { 0.0 };
             if inputs != 0 {
-                input += (0..FILTERS)
-                    .filter(|source| inputs >> source & 1 != 0)
-                    .map(|source| self.outputs[source])
-                    .sum::<f32>();
+                for source in 0..FILTERS {
+                    input += f32::from(inputs >> source & 1) * self.outputs[source];
+                }
                 input = input.clamp(-LIMIT, LIMIT);
             }
             let [mut output] = filter.state.step([input]);

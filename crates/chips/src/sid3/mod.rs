@@ -54,6 +54,26 @@ pub struct Registers {
     pub filters: [FilterSettings; FILTERS],
 }
 
+/// Like `array::from_fn`, but sure to be inlined, and so compiled for the chosen instruction set.
+#[inline(always)]
+fn each<const COUNT: usize>(mut value: impl FnMut(usize) -> i32) -> Clocks<COUNT> {
+    let (mut values, mut clock) = ([0; COUNT], 0);
+    while clock < COUNT {
+        values[clock] = value(clock);
+        clock += 1;
+    }
+    values
+}
+
+#[inline(always)]
+fn total(values: Clocks) -> i32 {
+    let mut total = 0i32;
+    for value in &values {
+        total = total.wrapping_add(*value);
+    }
+    total
+}
+
 /// What other channels can use of a channel's last tick.
 #[derive(Clone, Copy, Default)]
 struct Signals {
@@ -86,9 +106,9 @@ struct Wave {
 #[inline(always)]
 fn sweep(phase: &mut i32, frequency: u32, restart: Option<usize>) -> Clocks {
     let step = frequency as i32 & 0xff_ffff;
-    let mut phases: Clocks = std::array::from_fn(|clock| *phase + step * (clock as i32 + 1));
+    let mut phases: Clocks = each(|clock| *phase + step * (clock as i32 + 1));
     if let Some(restart) = restart {
-        (restart..CLOCKS_PER_TICK).for_each(|clock| phases[clock] = step * (clock - restart) as i32);
+        phases = each(|clock| if clock >= restart { step * (clock - restart) as i32 } else { phases[clock] });
     }
     *phase = phases[CLOCKS_PER_TICK - 1] & PHASE_MASK;
     phases
@@ -107,7 +127,7 @@ impl Channel {
             .and_then(|source| signals[source].wrapped);
         let noise_before = self.noise_phase;
         let mut phases = sweep(&mut self.phase, registers.frequency, restart);
-        let mut noise_phases = sweep(&mut self.noise_phase, registers.noise_frequency, restart);
+        let noise_phases = sweep(&mut self.noise_phase, registers.noise_frequency, restart);
         let wraps = phases[CLOCKS_PER_TICK - 1] > PHASE_MASK;
         signals[index].wrapped =
             if wraps { phases.iter().position(|&phase| phase > PHASE_MASK) } else { None };
@@ -119,26 +139,26 @@ impl Channel {
             return 0;
         }
 
-        let mut unshifted = noise_phases;
+        let mut offsets = [0; CLOCKS_PER_TICK];
         if let Some(number) = registers.phase_source {
-            for (clock, level) in signals[source(number)].output.into_iter().enumerate() {
-                phases[clock] = phases[clock].wrapping_add(level << 18);
-                noise_phases[clock] = noise_phases[clock].wrapping_add(level << 18);
-            }
+            offsets = signals[source(number)].output;
+            phases = each(|clock| phases[clock].wrapping_add(offsets[clock] << 18));
         }
-        unshifted.rotate_right(1);
-        unshifted[0] = noise_before;
-        let shifts: Clocks =
-            std::array::from_fn(|clock| (unshifted[clock] ^ noise_phases[clock]) & NOISE_BIT);
+        let before = |clock: usize| if clock == 0 { noise_before } else { noise_phases[clock - 1] };
+        let shifts: Clocks = each(|clock| {
+            (before(clock) ^ noise_phases[clock].wrapping_add(offsets[clock] << 18)) & NOISE_BIT
+        });
         let hears_noise = registers.waveforms & crate::sid::waveforms::NOISE != 0;
         let mut noise =
             [if hears_noise { noise_level(self.noise, registers.one_bit_noise) } else { 0 }; CLOCKS_PER_TICK];
-        if shifts != [0; CLOCKS_PER_TICK] {
-            for clock in (0..CLOCKS_PER_TICK).filter(|&clock| shifts[clock] != 0) {
-                self.noise = self.noise >> 1 ^ ((self.noise & 1) * (registers.noise_taps & NOISE_SEED));
-                if hears_noise {
-                    noise[clock..].fill(noise_level(self.noise, registers.one_bit_noise));
-                }
+        let mut pending = total(each(|clock| (shifts[clock] / NOISE_BIT) << clock));
+        while pending != 0 {
+            let clock = pending.trailing_zeros() as usize;
+            pending &= pending - 1;
+            self.noise = self.noise >> 1 ^ ((self.noise & 1) * (registers.noise_taps & NOISE_SEED));
+            if hears_noise {
+                let level = noise_level(self.noise, registers.one_bit_noise);
+                noise = each(|later| if later >= clock { level } else { noise[later] });
             }
         }
 
@@ -153,10 +173,10 @@ impl Channel {
         let waveform: Clocks = match (index, registers.feedback) {
             (WAVE_CHANNEL, _) if registers.waveforms != 0 => [wave.sample.into(); CLOCKS_PER_TICK],
             (WAVE_CHANNEL, _) => {
-                phases.map(|phase| (i32::from(wave.table[usize::from((phase >> 22) as u8)]) << 8) - 0x7fff)
+                each(|clock| (i32::from(wave.table[usize::from((phases[clock] >> 22) as u8)]) << 8) - 0x7fff)
             }
             (_, 0) => tables.levels(registers, phases, noise),
-            (_, feedback) => std::array::from_fn(|clock| {
+            (_, feedback) => each(|clock| {
                 let shift =
                     (self.history[0] + self.history[1] + 2 * 0xffff).wrapping_mul(i32::from(feedback).pow(2));
                 let [level] = tables.levels(registers, [phases[clock].wrapping_add(shift)], [noise[clock]]);
@@ -166,14 +186,12 @@ impl Channel {
                 level
             }),
         };
-        let mut output: Clocks = std::array::from_fn(|clock| amplified(waveform[clock], others[clock]));
-        let mut mean = output.iter().sum::<i32>() / CLOCKS_PER_TICK as i32;
+        let mut output: Clocks = each(|clock| amplified(waveform[clock], others[clock]));
+        let mut mean = total(output) / CLOCKS_PER_TICK as i32;
         if self.filters.any_enabled {
             mean = round(self.filters.step(mean as f32));
             let before = self.history[0];
-            output = std::array::from_fn(|clock| {
-                before + (mean - before) * (clock as i32 + 1) / CLOCKS_PER_TICK as i32
-            });
+            output = each(|clock| before + (mean - before) * (clock as i32 + 1) / CLOCKS_PER_TICK as i32);
             self.history = [mean; 2];
         }
         (signals[index].waveform, signals[index].output) = (waveform, output);
@@ -282,10 +300,10 @@ impl Sid3 {
             || {
                 for (tick, &sample) in samples.iter().enumerate().take(BLOCK) {
                     self.wave.sample = sample;
-                    for (index, channel) in self.channels.iter_mut().enumerate() {
+                    for index in 0..CHANNELS {
                         if stepped[index] {
                             levels[index][tick] =
-                                channel.tick(index, &mut self.signals, &self.tables, &self.wave);
+                                self.channels[index].tick(index, &mut self.signals, &self.tables, &self.wave);
                         }
                     }
                 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use super::{Clocks, Registers};
+use super::{Clocks, Registers, each};
 use crate::sid::Model;
 use crate::sid::waveforms::{NOISE, POINTS, PULSE, SAW, TRIANGLE, Waveforms};
 
@@ -59,6 +59,7 @@ fn special(wave: usize, turn: f64) -> f64 {
     }
 }
 
+#[inline(always)]
 pub(super) fn noise_level(register: u32, one_bit: bool) -> i32 {
     if one_bit {
         return (register & 1) as i32 * 0xffff;
@@ -91,41 +92,40 @@ impl Tables {
         }
         let mut mixed = [if mode <= 1 { 0xffff } else { 0 }; COUNT];
         let offset = 0x8000 * if mode == 4 { selected.count_ones() as i32 } else { 1 };
-        let points = phases.map(|phase| phase >> 13 & 0x1ffff);
+        let points = each::<COUNT>(|clock| phases[clock] >> 13 & 0x1ffff);
         if mode == 0 && (selected & 7).count_ones() > 1 {
             let codes = self.combined.codes(selected);
-            mixed = points.map(|point| i32::from(codes[(point >> 5) as usize % POINTS]) << 8);
+            mixed = each(|clock| i32::from(codes[(points[clock] >> 5) as usize % POINTS]) << 8);
             // With noise, the pulse shapes the table but does not gate it.
             selected &= !(TRIANGLE | SAW | if selected & NOISE != 0 { PULSE } else { 0 });
         }
         if selected & TRIANGLE != 0 {
-            join(&mut mixed, mode, points.map(|point| point.min(0x1ffff - point)));
+            join(&mut mixed, mode, each(|clock| points[clock].min(0x1ffff - points[clock])));
         }
         if selected & SAW != 0 {
-            join(&mut mixed, mode, points.map(|point| point >> 1));
+            join(&mut mixed, mode, each(|clock| points[clock] >> 1));
         }
         if selected & PULSE != 0 {
             let width = i32::from(registers.pulse_width) + i32::from(registers.pulse_width == u16::MAX);
-            join(&mut mixed, mode, points.map(|point| if point >> 1 >= width { 0xffff } else { 0 }));
+            join(&mut mixed, mode, each(|clock| if points[clock] >> 1 >= width { 0xffff } else { 0 }));
         }
         if selected & NOISE != 0 {
             join(&mut mixed, mode, noise);
         }
         if selected & SPECIAL != 0 {
             let wave = &self.specials[usize::from(registers.special_wave) % SPECIAL_WAVES];
-            join(&mut mixed, mode, points.map(|point| wave[(point >> 5) as usize % SPECIAL_POINTS].into()));
+            join(&mut mixed, mode, each(|clock| wave[(points[clock] >> 5) as usize % SPECIAL_POINTS].into()));
         }
-        mixed.map(|level| level - offset)
+        each(|clock| mixed[clock] - offset)
     }
 }
 
 #[inline(always)]
 fn join<const COUNT: usize>(mixed: &mut Clocks<COUNT>, mode: u8, wave: Clocks<COUNT>) {
-    let pairs = mixed.iter_mut().zip(wave);
-    match mode {
-        0 | 1 => pairs.for_each(|(mixed, level)| *mixed &= level),
-        2 => pairs.for_each(|(mixed, level)| *mixed |= level),
-        3 => pairs.for_each(|(mixed, level)| *mixed ^= level),
-        _ => pairs.for_each(|(mixed, level)| *mixed += level),
-    }
+    *mixed = match mode {
+        0 | 1 => each(|clock| mixed[clock] & wave[clock]),
+        2 => each(|clock| mixed[clock] | wave[clock]),
+        3 => each(|clock| mixed[clock] ^ wave[clock]),
+        _ => each(|clock| mixed[clock] + wave[clock]),
+    };
 }

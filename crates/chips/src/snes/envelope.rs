@@ -51,6 +51,7 @@ impl Envelope {
     }
 
     /// The next level, before clamping, and the rate at which it is taken.
+    #[inline(always)]
     fn proposal(&self) -> (i32, u8) {
         let (level, falling) = (self.level, self.level - 1 - ((self.level - 1) >> 8));
         if self.stage == Stage::Release {

@@ -79,6 +79,7 @@ pub struct Snes {
     now: u64,
 }
 
+#[inline(always)]
 fn clip(level: i32) -> i32 {
     level.clamp(i16::MIN.into(), i16::MAX.into())
 }

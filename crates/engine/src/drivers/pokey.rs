@@ -1,7 +1,7 @@
 //! Atari's POKEY.
 
 use ingot_chips::output::{Output, Stream};
-use ingot_chips::pokey::{CHANNELS, CLOCKS_PER_TICK, FULL_CLOCK, JOINED, Pokey, SLOW_BASE};
+use ingot_chips::pokey::{CHANNELS, FULL_CLOCK, JOINED, Pokey, SLOW_BASE};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::console::pitch_is_due;
@@ -53,7 +53,7 @@ struct PokeyDriver {
 impl PokeyDriver {
     fn new(setup: &Setup) -> Self {
         let clock = setup.clock(&[NTSC_CLOCK / 2.0, PAL_CLOCK * 0.4]);
-        Self { core: Pokey::default(), clock, waves: [SQUARE; CHANNELS], mode: 0, mode_changed: true }
+        Self { core: Pokey::new(clock as u32), clock, waves: [SQUARE; CHANNELS], mode: 0, mode_changed: true }
     }
 
     fn is_joined(&self, index: usize) -> bool {
@@ -70,6 +70,7 @@ impl PokeyDriver {
             (true, _) => clocks,
             (false, BUZZ) if !slow => clocks / 210,
             (false, BASS | BUZZ) => clocks / 70,
+            (false, _) if context.live && !slow => (clocks + 14) / 28,
             (false, _) => clocks / 28,
         } >> if slow { 2 } else { 0 };
         if !context.is_linear() {
@@ -89,7 +90,7 @@ impl PokeyDriver {
 
 impl Driver for PokeyDriver {
     fn streams(&self) -> Vec<Stream> {
-        vec![Stream::Steps(self.clock / CLOCKS_PER_TICK as f64)]
+        vec![Stream::Steps(self.core.ticks_a_second() as f64)]
     }
 
     fn is_stereo(&self) -> bool {

@@ -51,6 +51,13 @@ pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
             suits: |instrument| instrument.sample.use_wavetable,
             ..Voicing::new("Wavetable", &[InstrumentKind::Snes], &[0, 1, 2, 3, 4, 5, 6, 7])
         },
+        // The chip has one noise generator.
+        Voicing {
+            also_for: &[InstrumentKind::Snes],
+            c_4_sounds_as: None,
+            effects: &[(0x11, 1), (0x1d, 31)],
+            ..Voicing::new("Noise", &[], &[0])
+        },
     ],
     build: |setup| assemble(SnesDriver::new(setup), setup),
 }];
