@@ -15,7 +15,7 @@ const BASS_CORNER: f32 = 1e-4;
 /// An eighth of a second, after which the high-pass has settled.
 const TICKS_TO_REST: u32 = (1 << 17) / CLOCKS_PER_TICK as u32;
 /// Above this cutoff, in radians a clock, the rounding errors within a tick begin to cancel.
-const HIGHEST_COARSE_CUTOFF: f32 = 0.06;
+const HIGHEST_COARSE_CUTOFF: f32 = 0.02;
 
 /// Register values and their cutoff in hertz, as the reSID project measured them. The 6581's curve
 /// drops where the top bit of its DAC comes in.

@@ -61,6 +61,13 @@ pub fn plain(kind: InstrumentKind) -> Instrument {
     instrument.game_boy.envelope_length = 0;
     (instrument.c64.sustain, instrument.sid3.sustain) = (15, 255);
     instrument.multipcm.decay_rate = 0;
+    // With a duty of 0 the Lynx is silent and VERA a thin click.
+    if matches!(kind, InstrumentKind::Lynx | InstrumentKind::Vera) {
+        let square = if kind == InstrumentKind::Lynx { 1 } else { 63 };
+        instrument
+            .macros
+            .set(ingot_formats::Macro::sequence(ingot_formats::ChannelMacro::Duty, vec![square]));
+    }
     instrument
 }
 
