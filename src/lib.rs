@@ -11,7 +11,6 @@ mod plugin;
 #[cfg_attr(not(feature = "plugin"), allow(dead_code, unused_imports))]
 mod project;
 #[cfg(feature = "plugin")]
-#[allow(dead_code, unused_imports)]
 mod session;
 
 pub use command::run as run_command;

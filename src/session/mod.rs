@@ -224,6 +224,11 @@ impl Session {
         });
     }
 
+    /// Goes back to the file and the edits of an earlier snapshot.
+    pub fn restore(&self, earlier: &Snapshot) {
+        self.edit(|snapshot| snapshot.restore(earlier));
+    }
+
     pub fn set_preference(&self, preference: Preference) {
         self.edit_project(|project| project.preference = preference);
     }

@@ -59,6 +59,15 @@ impl Snapshot {
         *self = Self { opening: self.opening + 1, ..Self::new(project, document) };
     }
 
+    pub(super) fn restore(&mut self, earlier: &Self) {
+        if Arc::ptr_eq(&self.document, &earlier.document) {
+            self.project = earlier.project.clone();
+        } else if !earlier.keeps_unread_state {
+            let restored = Self::new(earlier.project.clone(), Document::clone(&earlier.document));
+            *self = Self { opening: self.opening + 1, document: earlier.document.clone(), ..restored };
+        }
+    }
+
     /// Puts a newer version of the file in place. An edit stays unless the file's own version of
     /// that instrument or wavetable has changed, which is then the later work.
     pub(super) fn reload(&mut self, file: SourceFile, document: Document) {

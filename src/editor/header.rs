@@ -1,0 +1,155 @@
+//! The top of the window: the sound's name, and what can be done with its file.
+
+use std::path::Path;
+
+use egui::{Align, Align2, FontId, Key, Layout, Modifiers, RichText, Sense, Shape, Stroke, Ui, vec2};
+use ingot_engine::catalogue::{self, Preference, Target};
+
+use super::BROWSER_WIDTH;
+use super::browser::Browser;
+use super::desk::{Desk, Patch, parameter};
+use super::errands::Errand;
+use super::opener::Opener;
+use super::theme::*;
+use super::widgets::{self, Icon, icon_button, line};
+
+const ZOOMS: [f32; 7] = [0.75, 0.9, 1.0, 1.25, 1.5, 1.75, 2.0];
+
+pub fn show(ui: &mut Ui, desk: &mut Desk, patch: Option<&Patch>, browser: &mut Browser, opener: &mut Opener) {
+    ui.horizontal_centered(|ui| {
+        logo(ui);
+        ui.spacing_mut().item_spacing.x = 4.0;
+        for (icon, name, forwards) in
+            [(Icon::Left, "Previous sound", false), (Icon::Right, "Next sound", true)]
+        {
+            if icon_button(ui, icon, name, true).clicked() {
+                browser.step(desk, opener, forwards);
+            }
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            zoom(ui);
+            ui.add_space(GAP);
+            file_buttons(ui, desk, patch.is_some());
+            ui.add_space(GAP);
+            undo_buttons(ui, desk);
+            title(ui, desk, patch);
+        });
+    });
+}
+
+fn logo(ui: &mut Ui) {
+    let (_, rect) = ui.allocate_space(vec2(BROWSER_WIDTH - 10.0, 32.0));
+    let face = |corners: [(f32, f32); 4], shade: f32| {
+        let corners = corners.map(|(x, y)| rect.left_center() + vec2(x + 4.0, y)).to_vec();
+        ui.painter().add(Shape::convex_polygon(corners, WELL.lerp_to_gamma(ACCENT, shade), Stroke::NONE));
+    };
+    face([(4.0, -2.0), (11.0, -8.0), (29.0, -8.0), (22.0, -2.0)], 1.0);
+    face([(4.0, -2.0), (22.0, -2.0), (25.0, 8.0), (0.0, 8.0)], 0.8);
+    face([(22.0, -2.0), (29.0, -8.0), (33.0, 1.0), (25.0, 8.0)], 0.55);
+    let name = RichText::new("INGOT").font(FontId::proportional(20.0)).extra_letter_spacing(4.0).color(TEXT);
+    let galley = egui::WidgetText::from(name).into_galley(ui, None, f32::INFINITY, BODY);
+    ui.painter().galley(rect.left_center() + vec2(48.0, -galley.size().y / 2.0), galley, TEXT);
+}
+
+fn zoom(ui: &mut Ui) {
+    let (zoom, percent) = (ui.ctx().zoom_factor(), |zoom: f32| format!("{:.0}%", zoom * 100.0));
+    let button = widgets::dropdown(ui, vec2(64.0, 24.0), "Zoom", &percent(zoom), MUTED)
+        .on_hover_text("The size of everything in the window");
+    if let Some(index) =
+        widgets::menu(&button, ZOOMS.iter().position(|&step| step == zoom), ZOOMS.map(percent))
+    {
+        ui.ctx().set_zoom_factor(ZOOMS[index]);
+    }
+}
+
+fn file_buttons(ui: &mut Ui, desk: &mut Desk, has_instrument: bool) {
+    let save = ui.add_enabled(has_instrument, egui::Button::new("Save…"));
+    if save
+        .on_hover_text("Saves the instrument as it sounds, as a .fui file with its samples and wavetables")
+        .clicked()
+    {
+        desk.errand = Some(Errand::Save);
+    }
+    if ui.button("Open…").on_hover_text("Opens an instrument, a bank or a song").clicked() {
+        desk.errand = Some(Errand::Open);
+    }
+    let revert = ui.add_enabled(desk.is_edited(), egui::Button::new("Revert"));
+    if revert.on_hover_text("Goes back to the sound as it is in its file").clicked() {
+        desk.revert();
+    }
+}
+
+fn undo_buttons(ui: &mut Ui, desk: &mut Desk) {
+    let is_typing = ui.ctx().text_edit_focused();
+    let pressed =
+        |ui: &Ui, modifiers, key| !is_typing && ui.input_mut(|input| input.consume_key(modifiers, key));
+    if icon_button(ui, Icon::Redo, "Redo", desk.history.can_redo()).clicked()
+        || pressed(ui, Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+        || pressed(ui, Modifiers::COMMAND, Key::Y)
+    {
+        desk.history.redo(desk.session, desk.setter);
+    }
+    if icon_button(ui, Icon::Undo, "Undo", desk.history.can_undo()).clicked()
+        || pressed(ui, Modifiers::COMMAND, Key::Z)
+    {
+        desk.history.undo(desk.session, desk.setter);
+    }
+}
+
+fn title(ui: &mut Ui, desk: &Desk, patch: Option<&Patch>) {
+    let file = &desk.snapshot.project.file.name;
+    let (name, about) = match (desk.snapshot.song(), patch) {
+        (Some(song), _) => (song.name.as_str(), song.author.as_str()),
+        (None, Some(patch)) => (patch.stored.name.as_str(), patch.stored.kind.name()),
+        (None, None) => ("", ""),
+    };
+    let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
+    let name = if name.trim().is_empty() { &stem } else { name };
+    let state = if desk.session.is_loading() {
+        "loading…"
+    } else if desk.is_edited() {
+        "edited"
+    } else {
+        ""
+    };
+    let about: Vec<_> = [state, about, file].into_iter().filter(|part| !part.is_empty()).collect();
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 40.0), Sense::hover());
+    let (left, width) = (rect.left_center() + vec2(6.0, 0.0), rect.width() - 12.0);
+    line(ui.painter(), left - vec2(0.0, 8.0), Align2::LEFT_CENTER, name, TITLE, TEXT, width);
+    line(
+        ui.painter(),
+        left + vec2(0.0, 12.0),
+        Align2::LEFT_CENTER,
+        &about.join("  ·  "),
+        SMALL,
+        MUTED,
+        width,
+    );
+    response.on_hover_text(crate::files::printable(name));
+}
+
+/// The lists beside the tabs: which instrument is played, and on which chip. Right to left.
+pub fn choosers(ui: &mut Ui, desk: &mut Desk, patch: &Patch) {
+    let (snapshot, count) = (desk.snapshot.clone(), desk.snapshot.instrument_count());
+    let size = vec2(((ui.available_width() - GAP) / if count > 1 { 2.0 } else { 1.0 }).min(240.0), 24.0);
+    let name = |target: &Target| format!("{} · {}", target.chip.name, target.voicing.name);
+    let (targets, current) = (catalogue::targets(&patch.stored), snapshot.target(patch.index));
+    let shown = current.as_ref().map_or("No chip plays this".to_owned(), name);
+    let button = widgets::dropdown(ui, size, "Chip", &shown, if current.is_some() { TEXT } else { WARNING })
+        .on_hover_text("The chip and the kind of channel that played notes sound on");
+    let chosen = targets.iter().position(|&target| Some(target) == current);
+    if let Some(Target { chip, voicing }) =
+        widgets::menu(&button, chosen, targets.iter().map(name)).map(|index| targets[index])
+    {
+        desk.change().set_preference(Preference { chip: Some(chip.id), voicing: Some(voicing.name.into()) });
+    }
+    if count > 1 {
+        let name =
+            |index: usize| format!("{index:02X}  {}", snapshot.instrument(index).map_or("", |it| &it.name));
+        let button = widgets::dropdown(ui, size, "Instrument", &name(patch.index), TEXT)
+            .on_hover_text("The instrument that is shown, and that MIDI notes play");
+        if let Some(index) = widgets::menu(&button, Some(patch.index), (0..count).map(name)) {
+            desk.set(parameter("instrument"), index as f32);
+        }
+    }
+}

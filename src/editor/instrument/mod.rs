@@ -1,0 +1,114 @@
+//! The Sound view: a card for each group of fields that the instrument's chip has.
+
+mod algorithm;
+mod envelope;
+mod fields;
+
+use algorithm::Routing;
+use egui::{Color32, Role, TextEdit, Ui, WidgetInfo, vec2};
+use envelope::Envelope;
+pub use fields::{FILTER_FIELDS, UNAUTOMATED_FIELDS};
+use ingot_engine::parameters::{CHIP_FIELDS, FM_FIELDS, Field, OPERATOR_FIELDS, operator_order};
+
+use super::controls::{Control, FieldControl, panel};
+use super::desk::{Desk, Patch};
+use super::macros;
+use super::theme::*;
+use super::widgets::{self, KNOB_SIZE, card};
+
+const GRAPH_WIDTH: f32 = 176.0;
+
+fn present<'a>(
+    patch: &'a Patch,
+    fields: impl IntoIterator<Item = &'static Field>,
+    number: Option<usize>,
+) -> Vec<FieldControl<'a>> {
+    fields.into_iter().filter_map(|field| FieldControl::new(patch, field, number)).collect()
+}
+
+fn field_panel(ui: &mut Ui, desk: &mut Desk, fields: &[FieldControl], color: Color32) {
+    panel(ui, desk, &fields.iter().copied().map(Control::Field).collect::<Vec<_>>(), color);
+}
+
+/// The fields, after their envelope if they make one.
+fn section(ui: &mut Ui, desk: &mut Desk, fields: &[FieldControl], title: &str, color: Color32) {
+    ui.horizontal_top(|ui| {
+        if let Some(envelope) = Envelope::among(fields) {
+            envelope.show(ui, desk, vec2(GRAPH_WIDTH, KNOB_SIZE.y), title, color);
+        }
+        ui.vertical(|ui| field_panel(ui, desk, fields, color));
+    });
+}
+
+pub fn show(ui: &mut Ui, desk: &mut Desk, patch: &Patch, edits_one_instrument: &mut bool) {
+    let all = present(patch, FM_FIELDS.iter().chain(CHIP_FIELDS).chain(UNAUTOMATED_FIELDS), None);
+    let of_group =
+        |group: &str| all.iter().copied().filter(|control| control.field.group == group).collect::<Vec<_>>();
+    let is_fm = !operator_order(&patch.baked).is_empty();
+    if is_fm {
+        fm(ui, desk, patch, &of_group("FM"), edits_one_instrument);
+    } else {
+        card(ui, "", |ui| {
+            ui.horizontal_top(|ui| {
+                identity(ui, desk, patch, edits_one_instrument);
+                ui.vertical(|ui| field_panel(ui, desk, &of_group("Tone"), ACCENT));
+            });
+        });
+    }
+    let mut shown = vec!["FM", "Tone"];
+    for group in all.iter().map(|control| control.field.group) {
+        if !shown.contains(&group) {
+            shown.push(group);
+            card(ui, group, |ui| section(ui, desk, &of_group(group), "", ACCENT));
+        }
+    }
+    for number in 0..patch.stored.sid3.filters.len() {
+        let fields = present(patch, FILTER_FIELDS, Some(number));
+        if !fields.is_empty() {
+            card(ui, &format!("Filter {}", number + 1), |ui| field_panel(ui, desk, &fields, COOL));
+        }
+    }
+    // On these chips the macros are most of the sound.
+    if !is_fm {
+        macros::cards(ui, desk, patch);
+    }
+}
+
+fn identity(ui: &mut Ui, desk: &mut Desk, patch: &Patch, edits_one_instrument: &mut bool) {
+    ui.vertical(|ui| {
+        ui.set_width(GRAPH_WIDTH);
+        ui.spacing_mut().item_spacing.y = 5.0;
+        widgets::caption(ui, patch.stored.kind.name(), MUTED);
+        let mut name = patch.stored.name.clone();
+        let field = ui.add(TextEdit::singleline(&mut name).hint_text("Name").margin(vec2(8.0, 4.0)).desired_width(f32::INFINITY));
+        field.widget_info(|| WidgetInfo::labeled(Role::TextInput, true, "Instrument name"));
+        if field.changed() {
+            desk.edit(patch, |instrument| instrument.name = name.replace('\0', ""));
+        }
+        if desk.snapshot.instrument_count() > 1 {
+            let label = "Edit only this instrument";
+            let help = "Off, the controls move the host's parameters, which can be automated and act on all of the file's instruments.";
+            *edits_one_instrument ^= widgets::switch(ui, vec2(GRAPH_WIDTH, 20.0), label, label, *edits_one_instrument).on_hover_text(help).clicked();
+        }
+    });
+}
+
+fn fm(ui: &mut Ui, desk: &mut Desk, patch: &Patch, fields: &[FieldControl], edits_one_instrument: &mut bool) {
+    let routing = Routing::of(&patch.baked);
+    card(ui, "", |ui| {
+        ui.horizontal_top(|ui| {
+            identity(ui, desk, patch, edits_one_instrument);
+            routing.show(ui, vec2(GRAPH_WIDTH + 20.0, 92.0));
+            ui.vertical(|ui| {
+                ui.add_space(10.0);
+                field_panel(ui, desk, fields, ACCENT);
+            });
+        });
+    });
+    for number in 0..operator_order(&patch.baked).len() {
+        let (role, color) =
+            if routing.is_carrier(number) { ("carrier", ACCENT) } else { ("modulator", COOL) };
+        let fields = present(patch, OPERATOR_FIELDS, Some(number));
+        card(ui, "", |ui| section(ui, desk, &fields, &format!("{} · {role}", number + 1), color));
+    }
+}

@@ -1,0 +1,80 @@
+//! The Play view: how notes are played and tuned, and the files that go with a sound.
+
+use egui::{Label, RichText, Ui, vec2};
+
+use super::controls::group_card;
+use super::desk::Desk;
+use super::errands::Errand;
+use super::theme::*;
+use super::widgets::{self, Icon, card, icon_button, tiles};
+use crate::files::printable;
+use crate::project::Scala;
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) {
+    group_card(ui, desk, "Voices", "Playing");
+    group_card(ui, desk, "Expression", "Expression");
+    group_card(ui, desk, "Macro clock and depth", "Macros");
+    tiles(ui, 2, 380.0, |ui, index| match index {
+        0 => card(ui, "Tuning", |ui| tuning(ui, desk)),
+        _ => card(ui, "Files", |ui| files(ui, desk)),
+    });
+}
+
+/// A button that asks for a file, and what is loaded. Gives whether that is to be taken out.
+fn slot(
+    ui: &mut Ui,
+    desk: &mut Desk,
+    (label, help): (&str, &str),
+    errand: Errand,
+    loaded: Result<&str, &str>,
+) -> bool {
+    let row = ui.horizontal(|ui| {
+        if ui.add_sized(vec2(170.0, 24.0), egui::Button::new(label)).on_hover_text(help).clicked() {
+            desk.errand = Some(errand);
+        }
+        let is_removed = loaded.is_ok() && icon_button(ui, Icon::Cross, "Remove", true).clicked();
+        let (text, color) = loaded.map_or_else(|otherwise| (otherwise, FAINT), |name| (name, TEXT));
+        ui.add(Label::new(RichText::new(printable(text)).color(color)).truncate());
+        is_removed
+    });
+    row.inner
+}
+
+fn tuning(ui: &mut Ui, desk: &mut Desk) {
+    let Scala { scale, map } = desk.snapshot.project.scala.clone();
+    let mut wanted = None;
+    let words = ("Scala scale…", "Tunes played notes by a .scl file");
+    if slot(ui, desk, words, Errand::Scale, scale.as_ref().map(|file| &*file.name).ok_or("Equal temperament"))
+    {
+        wanted = Some(Scala { scale: None, map: map.clone() });
+    }
+    let words = ("Keyboard map…", "Lays the scale out on the keys by a .kbm file");
+    if slot(
+        ui,
+        desk,
+        words,
+        Errand::KeyboardMap,
+        map.as_ref().map(|file| &*file.name).ok_or("One key for each step"),
+    ) {
+        wanted = Some(Scala { scale, map: None });
+    }
+    if let Some(Err(failure)) = wanted.map(|scala| desk.change().set_scala(scala)) {
+        desk.session.set_error(Some(failure));
+    }
+}
+
+fn files(ui: &mut Ui, desk: &mut Desk) {
+    let rom = desk.snapshot.project.ym2608_rhythm.as_ref().map(|_| "Your own ROM").ok_or("Synthesised drums");
+    let words = (
+        "YM2608 rhythm ROM…",
+        "Plays the YM2608's drums from your own copy of its ROM, which is kept in the project",
+    );
+    if slot(ui, desk, words, Errand::RhythmRom, rom) {
+        desk.change().set_ym2608_rhythm(None);
+    }
+    let (follows, label) = (desk.snapshot.project.follows_file, "Reload when the file changes");
+    let help = "Picks up each save from the tracker, and stays in position";
+    if widgets::switch(ui, vec2(170.0, 24.0), label, label, follows).on_hover_text(help).clicked() {
+        desk.change().set_follows_file(!follows);
+    }
+}

@@ -1,0 +1,102 @@
+//! The user's folders, favourites and recent files, which all instances share.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::files::{Failure, create_folder, read_text, write_bytes};
+
+const VERSION: u64 = 1;
+const MOST_RECENT: usize = 30;
+
+/// Files are named by their [`Entry::key`](super::library::Entry).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    version: u64,
+    pub folders: Vec<PathBuf>,
+    pub favourites: BTreeSet<String>,
+    /// The latest first.
+    pub recent: Vec<String>,
+    /// Whether choosing a sound plays it.
+    pub audition: bool,
+    #[serde(flatten)]
+    unknown: serde_json::Map<String, serde_json::Value>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let (folders, favourites, recent, unknown) = Default::default();
+        Self { version: VERSION, folders, favourites, recent, audition: true, unknown }
+    }
+}
+
+impl Settings {
+    fn read(path: &Path) -> Result<Self, Failure> {
+        if path.try_exists().is_ok_and(|exists| !exists) {
+            return Ok(Self::default());
+        }
+        let damaged = |error| Failure::in_file(path, format_args!("it is damaged ({error})"));
+        let json: serde_json::Value = serde_json::from_str(&read_text(path)?).map_err(damaged)?;
+        match json["version"].as_u64() {
+            Some(1..=VERSION) => serde_json::from_value(json).map_err(damaged),
+            Some(1..) => Err(Failure::in_file(path, "it is from a newer Ingot")),
+            _ => Err(Failure::in_file(path, "it is damaged (it has no version)")),
+        }
+    }
+
+    fn write(&self, path: &Path) -> Result<(), Failure> {
+        path.parent().map(create_folder).transpose()?;
+        write_bytes(path, &serde_json::to_vec_pretty(self).map_err(|error| Failure::in_file(path, error))?)
+    }
+
+    pub fn note_recent(&mut self, key: &str) {
+        self.recent.retain(|other| other != key);
+        self.recent.insert(0, key.to_owned());
+        self.recent.truncate(MOST_RECENT);
+    }
+}
+
+pub fn usual_path() -> Option<PathBuf> {
+    let variable = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let folder = match std::env::consts::OS {
+        "windows" => variable("APPDATA")?.join("Ingot"),
+        "macos" => variable("HOME")?.join("Library/Application Support/Ingot"),
+        _ => variable("XDG_CONFIG_HOME").or_else(|| Some(variable("HOME")?.join(".config")))?.join("ingot"),
+    };
+    Some(folder.join("settings.json"))
+}
+
+/// The settings and their file. One that cannot be read is left alone, and changes stay in memory.
+pub struct Store {
+    path: Option<PathBuf>,
+    pub settings: Settings,
+    /// Why changes are not being saved.
+    pub problem: Option<Failure>,
+}
+
+impl Store {
+    pub fn new(path: Option<PathBuf>) -> Self {
+        Self { path, settings: Settings::default(), problem: None }
+    }
+
+    /// Takes in what other instances have changed.
+    pub fn refresh(&mut self) {
+        let read =
+            self.path.as_deref().ok_or(Failure::new("there is no home folder")).and_then(Settings::read);
+        self.problem = read.map(|settings| self.settings = settings).err();
+    }
+
+    pub fn change(&mut self, change: impl FnOnce(&mut Settings)) {
+        let (unsaved, had_problem) = (self.settings.clone(), self.problem.is_some());
+        self.refresh();
+        if had_problem && self.path.as_ref().is_some_and(|path| !path.exists()) {
+            self.settings = unsaved;
+        }
+        change(&mut self.settings);
+        if let (Some(path), None) = (&self.path, &self.problem) {
+            self.problem = self.settings.write(path).err();
+        }
+    }
+}
