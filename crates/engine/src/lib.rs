@@ -7,8 +7,8 @@
 //! ```
 
 pub mod catalogue;
-pub mod channel;
-pub mod driver;
+mod channel;
+mod driver;
 mod drivers;
 mod engine;
 mod event;

@@ -61,14 +61,6 @@ impl SampleStream {
         (0..due).filter_map(|_| self.next_level(index, context)).last()
     }
 
-    /// Writes the level of each tick. `held` is the DAC's level, before and after.
-    pub fn fill(&mut self, levels: &mut [i32], held: &mut i32, context: Context) {
-        for level in levels {
-            *held = self.advance(1, context).map_or(*held, i32::from);
-            *level = *held;
-        }
-    }
-
     #[inline]
     fn next_level(&mut self, index: usize, context: Context) -> Option<i16> {
         let levels = context.decoded_samples().get(index).map_or(&[][..], |levels| levels);

@@ -77,8 +77,9 @@ pub(super) struct Track {
 impl Track {
     pub fn new(rules: &Rules, context: Context) -> Self {
         Self {
-            note: Tone::Key(-1),
-            previous_note: Tone::Key(-1),
+            // Until the first note, effects act as after a raw one: an arpeggio is ignored.
+            note: Tone::Raw(-1),
+            previous_note: Tone::Raw(-1),
             key: Key::NeverPressed,
             legato: false,
             instrument: None,

@@ -37,6 +37,11 @@ fn arpeggio_cycles_at_its_speed_and_returns_to_the_note() {
 }
 
 #[test]
+fn an_arpeggio_or_a_slide_from_before_the_first_note_is_ignored() {
+    assert_eq!(pitches(&[". . . 0047 0120", "A-5 0"], 9)[6..], [0, 0, 0]);
+}
+
+#[test]
 fn slides_move_a_32nd_of_a_semitone_for_each_unit() {
     assert_eq!(pitches(&["A-5 0 . 0110", ". . . 0220"], 8), [5, 10, 15, 20, 25, 30, 20, 10]);
     assert_eq!(pitches(&["A-5 0 . F120"], 2), [10, 10]);
