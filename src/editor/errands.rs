@@ -84,6 +84,11 @@ impl Errands {
         Self { picker, asked: None, export: None, report: None }
     }
 
+    #[cfg(test)]
+    pub fn is_busy(&self) -> bool {
+        self.asked.is_some() || self.export.is_some()
+    }
+
     /// Call it at the end of a frame.
     pub fn update(
         &mut self,

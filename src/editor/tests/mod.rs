@@ -1,0 +1,8 @@
+//! The window, driven as a user drives it, with a host that records what it is told.
+
+mod browsing;
+mod editing;
+mod measurements;
+mod rig;
+mod settings;
+mod songs;
