@@ -1,6 +1,8 @@
 //! The two plugins, as VST3 and CLAP.
 
 mod events;
+#[cfg(target_os = "linux")]
+mod first_frame;
 mod transport;
 mod window;
 

@@ -74,7 +74,7 @@ impl Editor for Window {
         let state = EguiEditorState::from_size(LogicalSize::new(width, height), zoom);
         let settings = EguiNiceSettings::new().with_tile("Ingot").with_resize_hint(RESIZING);
         let editor =
-            create_egui_editor(state, self.session.repaint_notifier(), settings, Opening(self.clone()));
+            create_egui_editor(state, self.session.repaint_notifier(), settings, Opening::new(self.clone()));
         editor.ok_or("the window cannot be made")?.spawn(
             parent,
             wait_for_parent,
@@ -101,40 +101,65 @@ impl Editor for Window {
 }
 
 /// The window from its opening to its closing.
-struct Opening(Window);
+struct Opening {
+    window: Window,
+    #[cfg(target_os = "linux")]
+    first_frame: Option<super::first_frame::FirstFrame>,
+}
+
+impl Opening {
+    fn new(window: Window) -> Self {
+        Self {
+            window,
+            #[cfg(target_os = "linux")]
+            first_frame: None,
+        }
+    }
+}
 
 impl NiceEguiApp for Opening {
-    fn build(&mut self, context: egui::Context, host: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
-        self.0.with_app(|app| app.opened(&context, host));
+    fn build(
+        &mut self,
+        context: egui::Context,
+        host: GuiContext,
+        _frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        {
+            self.first_frame = super::first_frame::FirstFrame::ask_for(_frame.baseview_window());
+        }
+        self.window.with_app(|app| app.opened(&context, host));
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
-        self.0.with_app(|app| app.ui(ui));
+        #[cfg(target_os = "linux")]
+        drop(self.first_frame.take());
+        self.window.with_app(|app| app.ui(ui));
     }
 
     /// The size is in points, and its scale includes the zoom.
     fn resized(&mut self, size: WindowSize) {
-        let shape = self.0.shape();
+        let shape = self.window.shape();
         let scale = size.scale_factor / f64::from(shape.zoom);
-        *self.0.screen() =
+        *self.window.screen() =
             Screen { scale: Some(scale), size: Some(NativeSize::from_size(size.physical.into(), scale)) };
         let (width, height) = (size.logical.width.round() as f32, size.logical.height.round() as f32);
         // Rounding to pixels is no change by the user.
         if (width - shape.width).abs().max((height - shape.height).abs()) > 2.0 {
-            self.0.session.set_window_shape(WindowShape { width, height, ..shape });
+            self.window.session.set_window_shape(WindowShape { width, height, ..shape });
         }
     }
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
-        self.0.session.set_window_shape(WindowShape { zoom, ..self.0.shape() });
+        self.window.session.set_window_shape(WindowShape { zoom, ..self.window.shape() });
     }
 }
 
 impl Drop for Opening {
     /// nice-plug-egui never calls `editor_closed`. The app holds the host's context until now.
     fn drop(&mut self) {
-        self.0.screen().size = None;
-        self.0.with_app(App::closed);
+        self.window.screen().size = None;
+        self.window.with_app(App::closed);
     }
 }
