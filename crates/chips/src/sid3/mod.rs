@@ -26,6 +26,10 @@ const PHASE_MASK: i32 = (1 << 30) - 1;
 const NOISE_BIT: i32 = 1 << 24;
 const NOISE_SEED: u32 = (1 << 30) - 1;
 
+/// Feedback runs as this many slower loops side by side, which vectorises. They agree while the loop
+/// is stable, and their noise sums to the same level when it is not.
+const FEEDBACK_LOOPS: usize = 2;
+
 /// A value for each of several clocks.
 type Clocks<const COUNT: usize = CLOCKS_PER_TICK> = [i32; COUNT];
 
@@ -91,8 +95,8 @@ struct Channel {
     noise: u32,
     envelope: Envelope,
     filters: Filters,
-    /// The last two outputs, newest first.
-    history: [i32; 2],
+    /// Each feedback loop's last two outputs, newest first.
+    history: [Clocks<FEEDBACK_LOOPS>; 2],
 }
 
 /// What the wave channel plays.
@@ -176,23 +180,30 @@ impl Channel {
                 each(|clock| (i32::from(wave.table[usize::from((phases[clock] >> 22) as u8)]) << 8) - 0x7fff)
             }
             (_, 0) => tables.levels(registers, phases, noise),
-            (_, feedback) => each(|clock| {
-                let shift =
-                    (self.history[0] + self.history[1] + 2 * 0xffff).wrapping_mul(i32::from(feedback).pow(2));
-                let [level] = tables.levels(registers, [phases[clock].wrapping_add(shift)], [noise[clock]]);
-                if !self.filters.any_enabled {
-                    self.history = [amplified(level, others[clock]), self.history[0]];
+            (_, feedback) => {
+                let (mut waveform, depth) = ([0; CLOCKS_PER_TICK], i32::from(feedback).pow(2));
+                for group in 0..CLOCKS_PER_TICK / FEEDBACK_LOOPS {
+                    let start = group * FEEDBACK_LOOPS;
+                    let [newer, older] = self.history;
+                    let shift = |lane: usize| (newer[lane] + older[lane] + 2 * 0xffff).wrapping_mul(depth);
+                    let shifted = each(|lane| phases[start + lane].wrapping_add(shift(lane)));
+                    let levels =
+                        tables.levels::<FEEDBACK_LOOPS>(registers, shifted, each(|lane| noise[start + lane]));
+                    waveform[start..start + FEEDBACK_LOOPS].copy_from_slice(&levels);
+                    if !self.filters.any_enabled {
+                        self.history = [each(|lane| amplified(levels[lane], others[start + lane])), newer];
+                    }
                 }
-                level
-            }),
+                waveform
+            }
         };
         let mut output: Clocks = each(|clock| amplified(waveform[clock], others[clock]));
         let mut mean = total(output) / CLOCKS_PER_TICK as i32;
         if self.filters.any_enabled {
             mean = round(self.filters.step(mean as f32));
-            let before = self.history[0];
+            let before = self.history[0][0];
             output = each(|clock| before + (mean - before) * (clock as i32 + 1) / CLOCKS_PER_TICK as i32);
-            self.history = [mean; 2];
+            self.history = [[mean; FEEDBACK_LOOPS]; 2];
         }
         (signals[index].waveform, signals[index].output) = (waveform, output);
         mean
@@ -217,7 +228,7 @@ impl Sid3 {
             noise: NOISE_SEED,
             envelope: Envelope::new(clock),
             filters: Filters::new(),
-            history: [0; 2],
+            history: Default::default(),
         };
         let wave = Wave { table: [0; WAVE_LENGTH], sample: -0x7fff };
         Self {
