@@ -112,7 +112,11 @@ impl Oscillator {
                 }
                 (_, 1) => phase.sum(part, sums, |point| {
                     let [triangle, saw, pulse, noise] = waves(point);
-                    (triangle | !masks[0]) & (saw | !masks[1]) & (pulse | !masks[2]) & (noise | !masks[3])
+                    (triangle | !masks[0])
+                        & (saw | !masks[1])
+                        & (pulse | !masks[2])
+                        & (noise | !masks[3])
+                        & HIGHEST_CODE
                 }),
                 (_, 2) => phase.sum(part, sums, |point| {
                     let [triangle, saw, pulse, noise] = waves(point);

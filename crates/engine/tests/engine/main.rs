@@ -13,4 +13,5 @@ mod presets;
 mod rare_chips;
 mod robustness;
 mod sequencer;
+mod sid;
 mod timeline;
