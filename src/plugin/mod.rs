@@ -4,6 +4,7 @@ mod events;
 #[cfg(target_os = "linux")]
 mod first_frame;
 mod transport;
+mod vst3;
 mod window;
 
 use std::sync::Arc;
@@ -22,7 +23,7 @@ const OUTPUT_NAMES: [&str; EXTRA_OUTPUTS] = [
 ];
 const CONTROLS_ON_A_PAGE: usize = 8;
 
-/// There are two because nice-plug skips processing unless the host connects every output.
+/// With `MULTI` it has the extra outputs, which would crowd the mixer of those who need none.
 pub struct Ingot<const MULTI: bool> {
     session: Arc<Session>,
     player: Player,
@@ -149,7 +150,6 @@ impl<const MULTI: bool> Vst3Plugin for Ingot<MULTI> {
 }
 
 nice_export_clap!(Ingot<false>, Ingot<true>);
-nice_export_vst3!(Ingot<false>, Ingot<true>);
 
 /// Runs the editor and the engine without a host, until the window is closed.
 #[cfg(feature = "standalone")]
