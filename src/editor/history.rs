@@ -14,8 +14,15 @@ const MOST_STEPS: usize = 200;
 struct Step {
     snapshot: Option<Arc<Snapshot>>,
     parameters: BTreeMap<usize, f32>,
-    /// Browsing from file to file is one step, which leads back to the last edited sound.
-    is_load: bool,
+    run: Option<Run>,
+}
+
+/// Changes that are undone together when they follow one another.
+#[derive(Clone, Copy, PartialEq)]
+enum Run {
+    /// So one undo leads back from any amount of browsing to the last edited sound.
+    Loading,
+    Typing(egui::Id),
 }
 
 #[derive(Default)]
@@ -43,7 +50,11 @@ impl History {
 
     pub fn remember_load(&mut self, before: &Arc<Snapshot>) {
         self.remember(before);
-        self.open.is_load = true;
+        self.open.run = Some(Run::Loading);
+    }
+
+    pub fn note_typing(&mut self, field: egui::Id) {
+        self.open.run.get_or_insert(Run::Typing(field));
     }
 
     /// Ends the gestures, and makes what was changed since the last call a step.
@@ -56,7 +67,7 @@ impl History {
             return;
         }
         self.undone.clear();
-        if let Some(earlier) = self.done.pop_if(|earlier| earlier.is_load && step.is_load) {
+        if let Some(earlier) = self.done.pop_if(|earlier| step.run.is_some() && earlier.run == step.run) {
             step.parameters.extend(earlier.parameters);
             step.snapshot = earlier.snapshot.or(step.snapshot);
         }

@@ -38,7 +38,7 @@ use opener::Opener;
 
 use crate::session::{Session, Watcher, WindowShape};
 
-pub const DEFAULT_SHAPE: WindowShape = WindowShape { width: 1200.0, height: 740.0, zoom: 1.0 };
+pub const DEFAULT_SHAPE: WindowShape = WindowShape { width: 1200.0, height: 760.0, zoom: 1.0 };
 /// In points.
 pub const SMALLEST_SIZE: [f32; 2] = [880.0, 540.0];
 const BROWSER_WIDTH: f32 = 240.0;
@@ -139,6 +139,7 @@ impl App {
             errand: None,
         };
         let desk = &mut desk;
+        browser.follow_keys(ui, desk, opener);
         opener.update(ui.ctx(), desk);
         if views.follow(desk) {
             errands.report.take_if(|report| !report.contains(&desk.snapshot.project.file.name));
@@ -168,7 +169,7 @@ impl App {
         let side = Panel::left("browser").exact_size(BROWSER_WIDTH).resizable(false);
         side.frame(frame(theme::PANEL, 10, 10)).show(ui, |ui| browser.show(ui, desk, opener));
 
-        // A sound that was chosen just now is shown at once.
+        // A sound that was clicked just now is shown at once.
         let has_arrived = desk.snapshot.opening != opening;
         let arrived = has_arrived.then(|| {
             views.follow(desk);
@@ -180,7 +181,10 @@ impl App {
             .show(ui, |ui| views.show(ui, desk, patch));
 
         errands.update(desk, patch, browser, opener);
-        if has_arrived || !(ui.input(|input| input.pointer.any_down()) || ui.ctx().text_edit_focused()) {
+        if let Some(field) = ui.memory(|memory| memory.focused()).filter(|_| ui.ctx().text_edit_focused()) {
+            desk.history.note_typing(field);
+        }
+        if has_arrived || !ui.input(|input| input.pointer.any_down()) {
             desk.history.commit(session, &setter);
         }
     }

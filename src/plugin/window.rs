@@ -2,6 +2,7 @@
 //! its editor is made, which is before any state is loaded, so one is made for each opening.
 
 use std::error::Error;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::context::gui::GuiContext;
@@ -14,6 +15,7 @@ use nice_plug_egui::{
 };
 
 use crate::editor::{App, DEFAULT_SHAPE, SMALLEST_SIZE};
+use crate::files::Failure;
 use crate::session::{Session, WindowShape};
 
 const RESIZING: ResizeHint =
@@ -135,7 +137,10 @@ impl NiceEguiApp for Opening {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
         #[cfg(target_os = "linux")]
         drop(self.first_frame.take());
-        self.window.with_app(|app| app.ui(ui));
+        if catch_unwind(AssertUnwindSafe(|| self.window.with_app(|app| app.ui(ui)))).is_err() {
+            let message = "The window met an internal fault. The sound and the project are safe.";
+            self.window.session.set_error(Some(Failure::new(message)));
+        }
     }
 
     /// The size is in points, and its scale includes the zoom.

@@ -159,6 +159,9 @@ impl Engine {
     }
 
     /// The step of a macro in the newest voice of an instrument.
+    ///
+    /// For an ADSR it is 50 times the stage (attack, decay, sustain, release, end) plus the level
+    /// from 0 to 49, and for an LFO the place in its cycle from 0 to 255.
     pub fn macro_step(&self, instrument: usize, target: MacroTarget) -> Option<u8> {
         self.voices.macro_step(instrument, target)
     }

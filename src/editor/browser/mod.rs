@@ -33,6 +33,7 @@ pub struct Browser {
     /// The opening that the cursor was last matched with.
     opening: Option<u64>,
     shows_cursor: bool,
+    is_searching: bool,
 }
 
 impl Browser {
@@ -50,6 +51,7 @@ impl Browser {
             cursor: None,
             opening: None,
             shows_cursor: false,
+            is_searching: false,
         }
     }
 
@@ -129,15 +131,17 @@ impl Browser {
     }
 
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, opener: &mut Opener) {
-        let is_searching = self.filters(ui, desk);
+        self.is_searching = self.filters(ui, desk);
         self.refresh_rows(desk);
-        if !Popup::is_any_open(ui.ctx()) && (is_searching || !ui.ctx().egui_wants_keyboard_input()) {
-            self.follow_keys(ui, desk, opener, is_searching);
-        }
         self.list(ui, desk, opener);
     }
 
-    fn follow_keys(&mut self, ui: &Ui, desk: &mut Desk, opener: &mut Opener, is_searching: bool) {
+    /// Call it before anything is drawn, so that the sound does not wait for the frame.
+    pub fn follow_keys(&mut self, ui: &Ui, desk: &mut Desk, opener: &mut Opener) {
+        let is_searching = self.is_searching;
+        if Popup::is_any_open(ui.ctx()) || (ui.ctx().egui_wants_keyboard_input() && !is_searching) {
+            return;
+        }
         let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         for (key, forwards) in [(Key::ArrowDown, true), (Key::ArrowUp, false)] {
             if pressed(key) {
@@ -156,7 +160,6 @@ impl Browser {
                 self.filter.unfolded.remove(key);
             }
         }
-        self.refresh_rows(desk);
     }
 
     /// Gives whether the search field has the keyboard.

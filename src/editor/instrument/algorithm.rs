@@ -79,11 +79,11 @@ impl Routing {
                 true => targets.iter().sum::<f32>() / targets.len() as f32,
                 false => {
                     rect.center().y
-                        + (rank - (peers.len() - 1) as f32 / 2.0) * (76.0 / peers.len() as f32).min(34.0)
+                        + 2.0
+                        + (rank - (peers.len() - 1) as f32 / 2.0) * (72.0 / peers.len() as f32).min(34.0)
                 }
             };
-            places[number] =
-                pos2(rect.center().x - 14.0 + (deepest as f32 / 2.0 - depth as f32) * 40.0, y + 2.0);
+            places[number] = pos2(rect.center().x - 14.0 + (deepest as f32 / 2.0 - depth as f32) * 40.0, y);
         }
         places
     }

@@ -69,7 +69,7 @@ impl<'a> Envelope<'a> {
         let end = pos2(let_go.x + least + release.get() * span, area.bottom());
         painter.vline(let_go.x, response.rect.y_range(), Stroke::new(1.0, LINE));
         curve(&painter, vec![area.left_bottom(), top, knee, let_go, end], area.bottom(), color);
-        painter.text(response.rect.right_top() + vec2(-6.0, 3.0), Align2::RIGHT_TOP, title, SMALL, TEXT);
+        painter.text(response.rect.right_top() + vec2(-6.0, 3.0), Align2::RIGHT_TOP, title, SMALL, color);
 
         let level_at = |at: Pos2, full: f32| (area.bottom() - at.y) / area.height() / full.max(0.02);
         let corners = [

@@ -10,11 +10,11 @@ use envelope::Envelope;
 pub use fields::{FILTER_FIELDS, UNAUTOMATED_FIELDS};
 use ingot_engine::parameters::{CHIP_FIELDS, FM_FIELDS, Field, OPERATOR_FIELDS, operator_order};
 
-use super::controls::{Control, FieldControl, panel};
+use super::controls::{Control, FieldControl, PANEL_HEIGHT, panel};
 use super::desk::{Desk, Patch};
 use super::macros;
 use super::theme::*;
-use super::widgets::{self, KNOB_SIZE, card};
+use super::widgets::{self, card};
 
 const GRAPH_WIDTH: f32 = 176.0;
 
@@ -34,7 +34,7 @@ fn field_panel(ui: &mut Ui, desk: &mut Desk, fields: &[FieldControl], color: Col
 fn section(ui: &mut Ui, desk: &mut Desk, fields: &[FieldControl], title: &str, color: Color32) {
     ui.horizontal_top(|ui| {
         if let Some(envelope) = Envelope::among(fields) {
-            envelope.show(ui, desk, vec2(GRAPH_WIDTH, KNOB_SIZE.y), title, color);
+            envelope.show(ui, desk, vec2(GRAPH_WIDTH, PANEL_HEIGHT), title, color);
         }
         ui.vertical(|ui| field_panel(ui, desk, fields, color));
     });
@@ -45,17 +45,22 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, patch: &Patch, edits_one_instrument: &
     let of_group =
         |group: &str| all.iter().copied().filter(|control| control.field.group == group).collect::<Vec<_>>();
     let is_fm = !operator_order(&patch.baked).is_empty();
+    let mut shown = vec!["FM", "Tone"];
     if is_fm {
         fm(ui, desk, patch, &of_group("FM"), edits_one_instrument);
     } else {
+        // With no tone fields, the first group takes their place beside the name.
+        let stands_in =
+            |group: &&str| of_group("Tone").is_empty() && Envelope::among(&of_group(group)).is_none();
+        let first = all.first().map(|control| control.field.group).filter(stands_in).unwrap_or("Tone");
+        shown.push(first);
         card(ui, "", |ui| {
             ui.horizontal_top(|ui| {
                 identity(ui, desk, patch, edits_one_instrument);
-                ui.vertical(|ui| field_panel(ui, desk, &of_group("Tone"), ACCENT));
+                ui.vertical(|ui| field_panel(ui, desk, &of_group(first), ACCENT));
             });
         });
     }
-    let mut shown = vec!["FM", "Tone"];
     for group in all.iter().map(|control| control.field.group) {
         if !shown.contains(&group) {
             shown.push(group);
@@ -98,17 +103,13 @@ fn fm(ui: &mut Ui, desk: &mut Desk, patch: &Patch, fields: &[FieldControl], edit
     card(ui, "", |ui| {
         ui.horizontal_top(|ui| {
             identity(ui, desk, patch, edits_one_instrument);
-            routing.show(ui, vec2(GRAPH_WIDTH + 20.0, 92.0));
-            ui.vertical(|ui| {
-                ui.add_space(10.0);
-                field_panel(ui, desk, fields, ACCENT);
-            });
+            routing.show(ui, vec2(GRAPH_WIDTH + 20.0, 88.0));
+            ui.vertical(|ui| field_panel(ui, desk, fields, ACCENT));
         });
     });
     for number in 0..operator_order(&patch.baked).len() {
-        let (role, color) =
-            if routing.is_carrier(number) { ("carrier", ACCENT) } else { ("modulator", COOL) };
+        let color = if routing.is_carrier(number) { ACCENT } else { COOL };
         let fields = present(patch, OPERATOR_FIELDS, Some(number));
-        card(ui, "", |ui| section(ui, desk, &fields, &format!("{} · {role}", number + 1), color));
+        card(ui, "", |ui| section(ui, desk, &fields, &format!("OP {}", number + 1), color));
     }
 }

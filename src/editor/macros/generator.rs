@@ -1,6 +1,6 @@
 //! A macro that is an envelope or an oscillator: its curve and its knobs.
 
-use egui::{Align2, Color32, Rect, Sense, Stroke, Ui, pos2, vec2};
+use egui::{Color32, Rect, Sense, Stroke, Ui, pos2, vec2};
 use ingot_formats::{Macro, MacroKind};
 
 use super::table::Lane;
@@ -10,8 +10,6 @@ use crate::editor::widgets::{self, Change, KNOB_SIZE, Knob, curve, well};
 const SETTINGS: usize = 16;
 const SHAPE: usize = 12;
 const SHAPES: [&str; 3] = ["Triangle", "Saw", "Pulse"];
-/// An LFO's graph shows this many steps, unless that would be too many cycles to see.
-const LFO_STEPS: f32 = 120.0;
 
 #[derive(Clone, Copy)]
 enum Measure {
@@ -89,13 +87,32 @@ fn envelope(source: &Macro) -> Vec<(f32, f32)> {
     corners
 }
 
-fn oscillation(source: &Macro) -> Vec<(f32, f32)> {
+/// `place` is as `Engine::macro_step` gives it.
+fn envelope_playhead(source: &Macro, place: u8) -> Option<f32> {
+    let (corners, adsr) = (envelope(source), source.adsr());
+    let first = *[0, 2, 4, corners.len() - 3].get(usize::from(place / 50))?;
+    let (from, to) = (corners.get(first)?, corners.get(first + 1)?);
+    let level = adsr.bottom as f32 + f32::from(place % 50) / 49.0 * (adsr.top as f32 - adsr.bottom as f32);
+    Some(from.0 + ((level - from.1) / (to.1 - from.1)).max(0.0).min(1.0) * (to.0 - from.0))
+}
+
+fn cycles_a_step(source: &Macro) -> f32 {
     let lfo = source.lfo();
-    let cycle = [2.0 * travel(source), travel(source), 65536.0, f32::INFINITY][lfo.shape as usize & 3];
-    let cycles_a_step = lfo.speed.max(0) as f32 / cycle;
-    let steps = LFO_STEPS.min(12.0 / cycles_a_step);
+    lfo.speed.max(0) as f32
+        / [2.0 * travel(source), travel(source), 65536.0, f32::INFINITY][lfo.shape as usize & 3]
+}
+
+fn oscillation_playhead(source: &Macro, place: u8) -> Option<f32> {
+    let cycles = (f32::from(place) / 256.0 - source.lfo().phase as f32 / 1024.0).rem_euclid(1.0);
+    Some(cycles / cycles_a_step(source)).filter(|step| step.is_finite())
+}
+
+/// One cycle.
+fn oscillation(source: &Macro) -> Vec<(f32, f32)> {
+    let (lfo, cycles_a_step) = (source.lfo(), cycles_a_step(source));
+    let steps = if cycles_a_step > 0.0 { 1.0 / cycles_a_step } else { 60.0 };
     let point = |index: u16| {
-        let step = f32::from(index) / 400.0 * steps;
+        let step = f32::from(index) / 401.0 * steps;
         let phase = (lfo.phase as f32 / 1024.0 + step * cycles_a_step).rem_euclid(1.0);
         let share = [1.0 - (2.0 * phase - 1.0).abs(), phase, phase.round(), 0.0][lfo.shape as usize & 3];
         (step, lfo.bottom as f32 + share * (lfo.top as f32 - lfo.bottom as f32))
@@ -110,11 +127,12 @@ pub fn show(
     lane: &Lane,
     heard: Option<&Macro>,
     rest: &Macro,
+    playing: Option<u8>,
     color: Color32,
 ) {
     let is_envelope = source.kind == MacroKind::Adsr;
     let trace = if is_envelope { envelope } else { oscillation };
-    let size = vec2(ui.available_width(), super::BODY_HEIGHT - KNOB_SIZE.y + 6.0);
+    let size = vec2(ui.available_width(), super::BODY_HEIGHT - KNOB_SIZE.y + 7.0);
     let (response, painter) = well(ui, size, Sense::hover(), &format!("{} curve", lane.name));
     let (area, traces) =
         (response.rect.shrink(7.0), [Some(&*source), heard].map(|source| source.map_or(Vec::new(), trace)));
@@ -130,13 +148,21 @@ pub fn show(
     curve(&painter, traces[0].iter().map(place).collect(), area.bottom(), color);
     painter.line(traces[1].iter().map(place).collect(), Stroke::new(1.0, TEXT));
     let ticks = format!("{:.0} ticks", bounds.max.x * f32::from(source.speed.max(1)));
-    painter.text(response.rect.right_top() + vec2(-7.0, 4.0), Align2::RIGHT_TOP, ticks, SMALL, MUTED);
+    let playhead = playing.and_then(|place| if is_envelope { envelope_playhead } else { oscillation_playhead }(heard.unwrap_or(source), place));
+    if let Some(step) = playhead {
+        painter.vline(
+            place(&(step, 0.0)).x,
+            response.rect.y_range(),
+            Stroke::new(1.5, TEXT.gamma_multiply(0.6)),
+        );
+    }
+    widgets::readout(&painter, response.rect, ticks);
 
     let set = |source: &mut Macro, place: usize, value: i32| {
         source.values.resize(source.values.len().max(SETTINGS), 0);
         source.values[place] = value;
     };
-    let (_, row) = ui.allocate_space(vec2(ui.available_width(), KNOB_SIZE.y - 12.0));
+    let (_, row) = ui.allocate_space(vec2(ui.available_width(), KNOB_SIZE.y - 9.0));
     let mut ui = ui.new_child(
         egui::UiBuilder::new().max_rect(row).layout(egui::Layout::left_to_right(egui::Align::Min)),
     );

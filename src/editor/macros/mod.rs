@@ -142,7 +142,7 @@ fn macro_card(ui: &mut Ui, desk: &mut Desk, patch: &Patch, lane: &Lane) {
         MacroKind::Sequence => sequence::show(ui, &mut source, lane, heard, step, color),
         _ => {
             let rest = original.cloned().unwrap_or_else(|| fresh(lane, source.kind, patch));
-            generator::show(ui, &mut source, lane, heard, &rest, color);
+            generator::show(ui, &mut source, lane, heard, &rest, step, color);
         }
     }
     if is_removed {

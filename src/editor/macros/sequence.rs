@@ -144,7 +144,7 @@ fn graph(
         Some((step, &value)) => format!("step {step}: {}", split(value, lane.scale).0),
         None => format!("{} to {}", range.0, range.1),
     };
-    painter.text(response.rect.right_top() + vec2(-7.0, 7.0), Align2::RIGHT_TOP, readout, SMALL, MUTED);
+    widgets::readout(&painter, response.rect, readout);
     steps
 }
 

@@ -52,7 +52,7 @@ fn closing_the_window_in_mid_drag_ends_the_gesture() {
 fn an_envelope_corner_moves_the_operator_with_that_number() {
     let mut rig = Rig::new();
     open(&mut rig, &bank_of(Instrument::default()));
-    rig.drag(rig.place("Attack and level 2 · modulator").center(), vec2(100.0, -100.0));
+    rig.drag(rig.place("Attack and level OP 2").center(), vec2(100.0, -100.0));
     let [first, third, second, _] =
         rig.heard().fm.operators.map(|operator| (operator.attack_rate, operator.total_level));
     assert_eq!([first, second, third], [(31, 42), (0, 0), (31, 48)]);
@@ -202,4 +202,23 @@ fn each_field_reads_back_what_is_set_and_each_driving_macro_has_a_lane() {
             }
         }
     }
+}
+
+#[test]
+fn the_playheads_of_an_envelope_and_an_oscillator_move_forwards() {
+    let mut instrument = Instrument { kind: InstrumentKind::Nes, ..Instrument::default() };
+    let values = vec![0, 15, 1024, 0, 512, 8, 0, 0, 256, 0, 0, 256, 0, 0, 0, 0];
+    for (target, kind) in [(ChannelMacro::Volume, MacroKind::Adsr), (ChannelMacro::Pitch, MacroKind::Lfo)] {
+        instrument.macros.set(Macro { kind, ..Macro::sequence(target, values.clone()) });
+    }
+    let mut engine =
+        ingot_engine::Engine::for_bank(&bank_of(instrument), &ingot_engine::Options::new(48000.0));
+    engine.handle(ingot_engine::Event::note_on(0, 60, 1.0));
+    let mut tick = |_| {
+        engine.render(&mut [[&mut [0.0; 800], &mut [0.0; 800]]], 0..800);
+        [ChannelMacro::Volume, ChannelMacro::Pitch].map(|target| engine.macro_step(0, target.into()).unwrap())
+    };
+    let places: Vec<_> = (0..28).map(&mut tick).collect();
+    assert!(places[0][0] < 50 && places[27][0] == 2 * 50 + 27, "{places:?}");
+    assert!(places.is_sorted_by_key(|place| place[1]) && places[27][1] > 200, "{places:?}");
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use egui::Key;
 
-use super::rig::Rig;
+use super::rig::{Rig, peak_of_block};
 use crate::editor::library::{Entry, Source};
 
 #[test]
@@ -24,20 +24,28 @@ fn listing_and_choosing() {
     rig.settle();
     println!("10,000 files: listed in {listed:.0?}, all read in {:.0?}", start.elapsed());
 
-    // From the key press to the first block with sound, which includes the whole frame.
+    // From the key press to the first block with sound on an audio thread that runs each millisecond.
     let mut choose = || {
         rig.session.play(ingot_engine::Event::Choke(Default::default()));
         rig.wait_for("silence", |rig| rig.listen() == 0.0);
         rig.window.key_up(Key::ArrowDown);
         rig.window.step();
         let start = Instant::now();
-        rig.window.key_down(Key::ArrowDown);
-        rig.window.step();
-        while rig.listen() == 0.0 {
-            assert!(start.elapsed() < Duration::from_secs(10), "{} is silent", rig.file_name());
-            rig.window.step();
-        }
-        start.elapsed()
+        let Rig { window, player, .. } = &mut rig;
+        window.key_down(Key::ArrowDown);
+        std::thread::scope(|scope| {
+            let audio = scope.spawn(|| {
+                while peak_of_block(player) == 0.0 {
+                    assert!(start.elapsed() < Duration::from_secs(10), "it is silent");
+                    std::thread::sleep(Duration::from_millis(1));
+                }
+                start.elapsed()
+            });
+            while !audio.is_finished() {
+                window.step();
+            }
+            audio.join().unwrap()
+        })
     };
     let mut times: Vec<_> = sounds.iter().map(|_| choose()).collect();
     times.sort();

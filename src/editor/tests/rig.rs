@@ -84,10 +84,16 @@ impl GuiContextInner for Host {
     fn request_restart(&self) {}
 }
 
+pub fn peak_of_block(player: &mut Player) -> f32 {
+    let (mut left, mut right) = ([0.0; 256], [0.0; 256]);
+    player.process(HostTime::default(), std::iter::empty(), &mut [[&mut left, &mut right]]);
+    left.iter().fold(0.0, |peak, level| level.abs().max(peak))
+}
+
 pub struct Rig {
     pub window: Harness<'static, App>,
     pub session: Arc<Session>,
-    player: Player,
+    pub player: Player,
     host: Arc<Host>,
     /// What the next file dialog answers.
     answer: Arc<Mutex<Option<PathBuf>>>,
@@ -125,9 +131,7 @@ impl Rig {
 
     /// Renders a block, and gives its peak.
     pub fn listen(&mut self) -> f32 {
-        let (mut left, mut right) = ([0.0; 256], [0.0; 256]);
-        self.player.process(HostTime::default(), std::iter::empty(), &mut [[&mut left, &mut right]]);
-        left.iter().fold(0.0, |peak, level| level.abs().max(peak))
+        peak_of_block(&mut self.player)
     }
 
     pub fn wait_for(&mut self, what: &str, mut is_done: impl FnMut(&mut Self) -> bool) {

@@ -131,7 +131,7 @@ impl<'a> Knob<'a> {
             "" => self.label.to_owned(),
             unit => format!("{} ({unit})", self.label),
         };
-        let mut job = LayoutJob::simple(label, FontId::proportional(10.5), MUTED, KNOB_SIZE.x + 1.0);
+        let mut job = LayoutJob::simple(label, FontId::proportional(10.5), MUTED, KNOB_SIZE.x - 3.0);
         (job.halign, job.wrap.max_rows) = (Align::Center, 2);
         painter.galley(center + vec2(0.0, 21.0), painter.layout_job(job), MUTED);
     }

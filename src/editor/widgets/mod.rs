@@ -84,6 +84,14 @@ pub fn well(ui: &mut Ui, size: Vec2, sense: Sense, name: &str) -> (Response, Pai
     (response, painter)
 }
 
+/// A figure in a graph's top right corner, on a ground that keeps it legible.
+pub fn readout(painter: &Painter, graph: Rect, text: String) {
+    let galley = painter.layout_no_wrap(text, SMALL, MUTED);
+    let place = Align2::RIGHT_TOP.anchor_size(graph.right_top() + vec2(-6.0, 2.0), galley.size());
+    painter.rect_filled(place.expand2(vec2(5.0, 1.0)), 3, WELL.gamma_multiply(0.85));
+    painter.galley(place.min, galley, MUTED);
+}
+
 /// A curve from left to right, with a glow that fades towards `floor`.
 pub fn curve(painter: &Painter, points: Vec<Pos2>, floor: f32, color: Color32) {
     let height = points.iter().fold(1.0, |height: f32, point| height.max(floor - point.y));

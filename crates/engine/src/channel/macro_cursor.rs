@@ -59,7 +59,7 @@ pub(crate) struct MacroCursor {
     /// The next step of a sequence, or the level or phase of the other kinds.
     position: i32,
     wait: u16,
-    /// The step of a sequence that gave `value`.
+    /// Where `value` came from, as [`Engine::macro_step`](crate::Engine::macro_step) describes it.
     pub step: u8,
     stage: Stage,
     begun: bool,
@@ -182,6 +182,7 @@ impl MacroCursor {
             (level, self.stage, self.wait) = (goal, next_stage, hold.unwrap_or(self.wait));
         }
         (self.position, self.value) = (level as i32, span.value_of(level));
+        self.step = self.stage as u8 * 50 + (level * 49 / span.level_of(adsr.top)).clamp(0, 49) as u8;
         false
     }
 
@@ -199,6 +200,12 @@ impl MacroCursor {
             _ => return false,
         };
         self.position = level as i32;
+        self.step = match lfo.shape & 3 {
+            TRIANGLE if self.falling => 255 - level * 127 / top,
+            TRIANGLE => level * 127 / top,
+            SAW => level * 255 / top,
+            _ => level >> 8,
+        } as u8;
         self.value = match lfo.shape & 3 {
             PULSE if level >= 0x8000 => lfo.top,
             PULSE => lfo.bottom,

@@ -1,121 +1,22 @@
 //! Knobs, lists and switches for parameters and instrument fields, made from their tables.
 
-use std::collections::HashMap;
-use std::sync::LazyLock;
+mod field;
 
-use egui::{Align, Align2, Color32, Layout, Sense, Ui, vec2};
-use ingot_engine::parameters::{self, Field, Kind, Style, operator_order};
-use ingot_formats::{Instrument, MacroKind};
+use egui::{Align, Align2, Color32, Layout, Rect, Sense, Ui, UiBuilder, Vec2, pos2, vec2};
+pub use field::FieldControl;
+use ingot_engine::parameters::{self, Kind, Style};
 
-use super::desk::{Desk, Patch, parameter};
+use super::desk::{Desk, parameter};
 use super::theme::*;
 use super::widgets::{self, Change, KNOB_SIZE, Knob};
 use super::words;
 
 const COLUMN_WIDTH: f32 = 102.0;
-const CHOICE_HEIGHT: f32 = 33.0;
+/// A list and two switches.
+pub const PANEL_HEIGHT: f32 = 79.0;
+const CHOICE_HEIGHT: f32 = 35.0;
 const SWITCH_HEIGHT: f32 = 20.0;
 const STACK_GAP: f32 = 2.0;
-
-/// A field of the shown instrument. It moves the field's parameter if there is one that reaches
-/// the value, and otherwise edits the instrument.
-#[derive(Clone, Copy)]
-pub struct FieldControl<'a> {
-    pub patch: &'a Patch,
-    pub field: &'static Field,
-    /// The operator's or the filter's place in its array.
-    slot: usize,
-    parameter: Option<usize>,
-    pub range: (i32, i32),
-}
-
-impl<'a> FieldControl<'a> {
-    /// `number` counts operators or filters from 0. `None` if the instrument has no such field.
-    pub fn new(patch: &'a Patch, field: &'static Field, number: Option<usize>) -> Option<Self> {
-        type Key = (&'static str, Option<usize>);
-        static PARAMETERS: LazyLock<HashMap<Key, usize>> = LazyLock::new(|| {
-            let all = parameters::all().iter().enumerate();
-            all.filter_map(|(index, parameter)| {
-                parameter.field().map(|(field, number)| ((field.id, number), index))
-            })
-            .collect()
-        });
-        let (lowest, mut highest) = (field.range)(&patch.baked)?.into_inner();
-        let parameter = PARAMETERS.get(&(field.id, number)).copied();
-        if let (None, Style::Number(reach)) = (field.set, field.style) {
-            highest = highest.min(reach);
-        }
-        let slot =
-            number.map_or(0, |number| operator_order(&patch.baked).get(number).copied().unwrap_or(number));
-        Some(Self { patch, field, slot, parameter, range: (lowest, highest) })
-    }
-
-    /// What only a macro can set reads as where that macro starts.
-    fn read(&self, instrument: &Instrument) -> i32 {
-        let driver = (self.field.driven_by)(instrument, self.slot).filter(|_| self.field.set.is_none());
-        let source = driver.and_then(|target| instrument.macros.get(target));
-        source.map_or((self.field.get)(instrument, self.slot), |source| source.value(0))
-    }
-
-    fn has_moving_macro(&self) -> bool {
-        let stored = &self.patch.stored;
-        let source = (self.field.driven_by)(stored, self.slot).and_then(|target| stored.macros.get(target));
-        source.is_some_and(|source| {
-            self.field.set.is_some() || source.kind != MacroKind::Sequence || source.values.len() > 1
-        })
-    }
-
-    pub fn value(&self) -> i32 {
-        self.read(&self.patch.baked)
-    }
-
-    /// The value's place in its range, from 0 to 1.
-    pub fn share(&self) -> f32 {
-        ((self.value() as f32 - self.range.0 as f32) / (self.range.1 - self.range.0) as f32).max(0.0).min(1.0)
-    }
-
-    pub fn set_share(&self, desk: &mut Desk, share: f32) {
-        let value =
-            self.range.0 + (share.max(0.0).min(1.0) * (self.range.1 - self.range.0) as f32).round() as i32;
-        if value != self.value() {
-            self.set(desk, value);
-        }
-    }
-
-    /// The parameter's value that gives the field this one.
-    fn setting_for(&self, value: i32) -> f32 {
-        let offset = value as f32 - self.read(&self.patch.stored) as f32;
-        match self.field.style {
-            Style::Amount(_) => offset,
-            Style::Share => offset * 100.0 / (self.range.1 - self.range.0) as f32,
-            Style::Choice(_) | Style::Number(_) if offset == 0.0 && !self.has_moving_macro() => 0.0,
-            Style::Choice(_) | Style::Number(_) => value as f32 + 1.0,
-        }
-    }
-
-    pub fn set(&self, desk: &mut Desk, value: i32) {
-        let setting = self.setting_for(value);
-        let reaches = |&index: &usize| parameters::all()[index].clean(setting) == setting;
-        match self
-            .parameter
-            .filter(|index| self.field.set.is_none() || (reaches(index) && !desk.edits_one_instrument))
-        {
-            Some(index) => desk.set(index, setting),
-            None => self.store(desk, value),
-        }
-    }
-
-    pub fn reset(&self, desk: &mut Desk) {
-        self.store(desk, self.read(&self.patch.original));
-    }
-
-    fn store(&self, desk: &mut Desk, value: i32) {
-        self.parameter.into_iter().for_each(|index| desk.set(index, 0.0));
-        if let Some(set) = self.field.set.filter(|_| value != self.read(&self.patch.stored)) {
-            desk.edit(self.patch, |instrument| set(instrument, self.slot, value));
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub enum Control<'a> {
@@ -239,6 +140,8 @@ fn choice(ui: &mut Ui, reading: &Knob, names: &[&str]) -> Option<Change> {
     let chosen = reading.value as usize;
     let shown = match names.get(chosen) {
         Some(name) if name.starts_with("As in the") => "As written".to_owned(),
+        Some(&"With the transport") => "Transport".to_owned(),
+        Some(&"Triggered by MIDI") => "MIDI triggers".to_owned(),
         Some(&name) => name.to_owned(),
         None => chosen.to_string(),
     };
@@ -251,27 +154,58 @@ fn choice(ui: &mut Ui, reading: &Knob, names: &[&str]) -> Option<Change> {
     picked.or(response.double_clicked().then_some(Change::Reset))
 }
 
-/// Knobs first, then the lists and the switches in stacks as high as a knob.
+/// Where things of these heights go, the knobs first and the switches last. The lists and switches
+/// are stacked beside the knobs if all fit in the width, and otherwise run on below them.
+fn arrange(heights: &[f32], width: f32) -> Vec<Rect> {
+    let (knobs, others) = heights.split_at(heights.partition_point(|&height| height == KNOB_SIZE.y));
+    let (column, mut stack, mut top) = (COLUMN_WIDTH + 3.0, 0.0, 0.0);
+    let mut stacked = Vec::new();
+    for &height in others {
+        if top + height > PANEL_HEIGHT {
+            (stack, top) = (stack + column, 0.0);
+        }
+        stacked.push(Rect::from_min_size(pos2(stack, top), vec2(COLUMN_WIDTH, height)));
+        top += height + STACK_GAP;
+    }
+    let spare = (width - stacked.last().map_or(0.0, |last| last.right() + 4.0)) / knobs.len().max(1) as f32;
+    let fits = spare >= KNOB_SIZE.x;
+    let pitch = if fits { spare.min(KNOB_SIZE.x + 12.0).floor() } else { KNOB_SIZE.x };
+    let across = ((width / pitch) as usize).max(1);
+    let inset = if fits && !others.is_empty() { 4.0 } else { 0.0 };
+    let knob =
+        |index: usize| pos2((index % across) as f32 * pitch, inset + (index / across) as f32 * KNOB_SIZE.y);
+    let mut places: Vec<_> =
+        (0..knobs.len()).map(|index| Rect::from_min_size(knob(index), KNOB_SIZE)).collect();
+    if fits {
+        let left = knobs.len() as f32 * pitch + 4.0;
+        places.extend(stacked.iter().map(|place| place.translate(vec2(left, 0.0))));
+        return places;
+    }
+    let mut bottom = places.last().map_or(0.0, Rect::bottom) - 4.0;
+    for row in others.chunks((((width + 3.0) / column) as usize).max(1)) {
+        bottom += row[0] + 4.0;
+        let place = |(index, &height)| {
+            Rect::from_min_size(pos2(index as f32 * column, bottom - height), vec2(COLUMN_WIDTH, height))
+        };
+        places.extend(row.iter().enumerate().map(place));
+    }
+    places
+}
+
 pub fn panel(ui: &mut Ui, desk: &mut Desk, controls: &[Control], color: Color32) {
     let mut sized: Vec<_> = controls.iter().map(|control| (control.form().height(), control)).collect();
     sized.sort_by(|one, other| other.0.total_cmp(&one.0));
-    ui.with_layout(Layout::left_to_right(Align::Min).with_main_wrap(true), |ui| {
-        ui.spacing_mut().item_spacing = vec2(2.0, 6.0);
-        let mut rest = sized.into_iter().peekable();
-        while let Some((_, knob)) = rest.next_if(|&(height, _)| height == KNOB_SIZE.y) {
-            knob.show(ui, desk, color);
-        }
-        while rest.peek().is_some() {
-            let (_, rect) = ui.allocate_space(vec2(COLUMN_WIDTH + 4.0, KNOB_SIZE.y));
-            let builder = egui::UiBuilder::new().max_rect(rect).layout(Layout::top_down(Align::Max));
-            let (mut stack, mut room) = (ui.new_child(builder), KNOB_SIZE.y);
-            stack.spacing_mut().item_spacing.y = STACK_GAP;
-            while let Some((height, control)) = rest.next_if(|&(height, _)| height <= room) {
-                control.show(&mut stack, desk, color);
-                room -= height + STACK_GAP;
-            }
-        }
-    });
+    let places = arrange(&sized.iter().map(|&(height, _)| height).collect::<Vec<_>>(), ui.available_width());
+    let (_, area) =
+        ui.allocate_space(places.iter().fold(Vec2::ZERO, |size, place| size.max(place.max.to_vec2())));
+    for (place, (_, control)) in places.into_iter().zip(sized) {
+        let builder = UiBuilder::new()
+            .max_rect(place.translate(area.min.to_vec2()))
+            .layout(Layout::top_down(Align::Min));
+        let mut cell = ui.new_child(builder);
+        cell.spacing_mut().item_spacing.y = STACK_GAP;
+        control.show(&mut cell, desk, color);
+    }
 }
 
 pub fn parameter_panel(ui: &mut Ui, desk: &mut Desk, ids: &[&str]) {
