@@ -164,7 +164,7 @@ impl Waves {
                 desk.edit(patch, |instrument| instrument.sample.initial_sample = index as i16);
             }
             let seconds = sample.length as f32 / sample.center_rate.max(1) as f32;
-            let looping = if sample.loop_range().is_some() { ", looped" } else { "" };
+            let looping = if sample.loop_range().is_some() { ", looping in the blue part" } else { "" };
             ui.add(
                 egui::Label::new(format!(
                     "{} frames at {} Hz, {seconds:.2} s{looping}",
@@ -189,7 +189,6 @@ impl Waves {
             let area = Rect::from_x_y_ranges(x_of(frames.start)..=x_of(frames.end), response.rect.y_range());
             painter.rect_filled(area, 0, COOL.gamma_multiply(0.1));
             painter.vline(area.left(), area.y_range(), Stroke::new(1.0, COOL));
-            painter.text(area.left_top() + vec2(5.0, 4.0), Align2::LEFT_TOP, "Loop", SMALL, COOL);
         }
         let mut mesh = egui::Mesh::default();
         for (step, &(low, high)) in outline.columns.iter().enumerate() {

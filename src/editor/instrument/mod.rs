@@ -49,15 +49,17 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, patch: &Patch, edits_one_instrument: &
     if is_fm {
         fm(ui, desk, patch, &of_group("FM"), edits_one_instrument);
     } else {
-        // With no tone fields, the first group takes their place beside the name.
-        let stands_in =
-            |group: &&str| of_group("Tone").is_empty() && Envelope::among(&of_group(group)).is_none();
-        let first = all.first().map(|control| control.field.group).filter(stands_in).unwrap_or("Tone");
-        shown.push(first);
+        // The chip's own group joins the tone beside the name, unless its envelope needs the room.
+        let own = all
+            .iter()
+            .map(|control| control.field.group)
+            .find(|group| !["Tone", "Wavetable synth"].contains(group));
+        shown.extend(own.filter(|group| Envelope::among(&of_group(group)).is_none()));
+        let beside: Vec<_> = shown.iter().flat_map(|group| of_group(group)).collect();
         card(ui, "", |ui| {
             ui.horizontal_top(|ui| {
                 identity(ui, desk, patch, edits_one_instrument);
-                ui.vertical(|ui| field_panel(ui, desk, &of_group(first), ACCENT));
+                ui.vertical(|ui| field_panel(ui, desk, &beside, ACCENT));
             });
         });
     }

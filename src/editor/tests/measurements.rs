@@ -33,7 +33,7 @@ fn listing_and_choosing() {
         let start = Instant::now();
         let Rig { window, player, .. } = &mut rig;
         window.key_down(Key::ArrowDown);
-        std::thread::scope(|scope| {
+        let time = std::thread::scope(|scope| {
             let audio = scope.spawn(|| {
                 while peak_of_block(player) == 0.0 {
                     assert!(start.elapsed() < Duration::from_secs(10), "it is silent");
@@ -45,13 +45,16 @@ fn listing_and_choosing() {
                 window.step();
             }
             audio.join().unwrap()
-        })
+        });
+        (time, rig.file_name())
     };
     let mut times: Vec<_> = sounds.iter().map(|_| choose()).collect();
     times.sort();
-    let [median, ninth, slowest] = [50, 90, 100].map(|percent| times[(times.len() - 1) * percent / 100]);
+    let [median, ninth, slowest] = [50, 90, 100].map(|percent| &times[(times.len() - 1) * percent / 100]);
     println!(
-        "{} selections sound in: median {median:.1?}, 90% {ninth:.1?}, slowest {slowest:.1?}",
-        times.len()
+        "{} selections sound in: median {:.1?}, 90% {:.1?}, slowest {slowest:.1?}",
+        times.len(),
+        median.0,
+        ninth.0
     );
 }

@@ -175,7 +175,7 @@ pub fn menu<Item: AsRef<str>>(
 ) -> Option<usize> {
     let shown = Popup::menu(button).show(|ui| {
         ui.set_min_width(button.rect.width() - 12.0);
-        ui.set_max_width(420.0);
+        ui.spacing_mut().button_padding.x = GAP;
         ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
         ui.spacing_mut().item_spacing.y = 0.0;
         let mut clicked = None;
