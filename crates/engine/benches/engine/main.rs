@@ -128,7 +128,7 @@ fn timeline(name: &str, song: &Song) {
         let mut position = 0.0;
         for (block, time) in times.iter_mut().enumerate() {
             position = if is_jump(block) {
-                (block as f64 * 0.618).fract() * length + 0.1
+                (block as f64 * 0.000_412).fract() * length + 0.1
             } else {
                 position + SMALL_BLOCK as f64 / LIVE_RATE
             };

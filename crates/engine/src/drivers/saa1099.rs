@@ -94,6 +94,19 @@ impl Driver for Saa1099Driver {
         }
     }
 
+    /// In Furnace, an arpeggio macro that moves the note goes on from the struck one after a legato.
+    fn intercept(
+        &mut self,
+        command: Command,
+        channels: &mut [Channel],
+        index: usize,
+        context: Context,
+    ) -> Option<Command> {
+        let Command::Legato(tone) = command else { return Some(command) };
+        channels[index].pitch.move_to(tone, context);
+        None
+    }
+
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
         let (channel, voice) = (&channels[index], &mut self.voices[index]);
         voice.volume = commanded_volume(command, channel, true).unwrap_or(voice.volume);

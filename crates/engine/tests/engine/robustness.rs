@@ -116,6 +116,7 @@ fn random_song(chip: &catalogue::ChipInfo, random: &mut Random) -> Song {
     song.compatibility.old_arpeggio_strategy = random.one_in(3);
     song.compatibility.legacy_volume_slides = random.one_in(3);
     song.compatibility.new_volume_scaling = !random.one_in(3);
+    song.compatibility.broken_dac_mode = random.one_in(2);
     song.compatibility.loop_modality = random.below(3) as u8;
     if random.one_in(5) {
         song.tuning = [0.0, f32::NAN, 1e30, 100.0][random.below(4)];
@@ -169,6 +170,20 @@ fn random_songs_play_safely_and_alike_at_any_block_size_on_every_chip() {
         faults.push(format!("{:#04x} {} {fault} in round {round}", chip.id, chip.name));
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn the_end_of_a_sample_does_not_depend_on_the_block_size() {
+    for (chip, channel) in [(YM2612, 5), (0xe2, 3)] {
+        let mut song = song(chip, &[&["", ""]]);
+        song.subsongs[0].tracks[channel].patterns.entry(0).or_default().rows = vec![row("C-4 0"); 2];
+        song.bank.instruments = vec![plain(InstrumentKind::Sample)];
+        (song.bank.samples[0].looped, song.bank.samples[0].length) = (false, 105);
+        song.compatibility.broken_dac_mode = true;
+        let [fine, coarse] =
+            [1, 512].map(|block| Host { block, ..Host::with_song(song.clone()) }.start(0.0, 0.0).play(0.15));
+        assert!(peak(&fine) > 0.01 && fine == coarse, "{chip:#x}");
+    }
 }
 
 #[test]

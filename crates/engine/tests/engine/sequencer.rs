@@ -1,7 +1,7 @@
 //! The common effects, heard on one channel. A tick is 735 frames and a row six ticks.
 
 use ingot_engine::{SongEventKind, Timeline};
-use ingot_formats::{Groove, Song};
+use ingot_formats::{ChannelMacro, Groove, Macro, Song};
 
 use crate::fixtures::*;
 use crate::listening::*;
@@ -39,6 +39,19 @@ fn arpeggio_cycles_at_its_speed_and_returns_to_the_note() {
 #[test]
 fn an_arpeggio_or_a_slide_from_before_the_first_note_is_ignored() {
     assert_eq!(pitches(&[". . . 0047 0120", "A-5 0"], 9)[6..], [0, 0, 0]);
+}
+
+#[test]
+fn an_old_arpeggio_macro_on_the_saa1099_ignores_legato() {
+    let heard = |rows: &[&str]| {
+        let mut song = song(0x97, &[rows]);
+        song.compatibility.linear_pitch = false;
+        song.bank.instruments[0]
+            .macros
+            .set(Macro { loop_point: Some(0), ..Macro::sequence(ChannelMacro::Arpeggio, vec![0]) });
+        pitch(&Host::with_song(song).start(0.0, 0.0).wait(0.05).play(0.04))
+    };
+    assert_near(heard(&["A-4 0 . E817"]), heard(&["A-4 0"]), 0.02);
 }
 
 #[test]

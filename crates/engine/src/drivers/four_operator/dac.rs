@@ -87,15 +87,19 @@ impl Dac {
     }
 
     /// Writes what the DAC is sent on each tick, and the second player's share of its level.
-    pub fn feed(&mut self, feed: &mut [i16], second_share: &mut [i32], context: Context) {
+    /// Returns the ticks written, which stop with a lone sample's last.
+    pub fn feed(&mut self, feed: &mut [i16], second_share: &mut [i32], context: Context) -> usize {
         let interrupted = self.interrupted_ticks.min(feed.len());
         self.interrupted_ticks -= interrupted;
         feed[..interrupted].fill(NO_LEVEL);
         if !self.is_dual {
-            for level in &mut feed[interrupted..] {
+            for (tick, level) in feed.iter_mut().enumerate().skip(interrupted) {
                 *level = self.players[0].next_level(context).map_or(NO_LEVEL, |level| level as i16);
+                if self.players[0].stream.sample.is_none() {
+                    return tick + 1;
+                }
             }
-            return;
+            return feed.len();
         }
         second_share[..interrupted].fill(self.players[1].share);
         for (level, share) in feed.iter_mut().zip(second_share).skip(interrupted) {
@@ -103,6 +107,7 @@ impl Dac {
             *level = if self.ticks_since_mix == 0 { self.mix(context) } else { NO_LEVEL };
             *share = self.players[1].share;
         }
+        feed.len()
     }
 
     fn mix(&mut self, context: Context) -> i16 {

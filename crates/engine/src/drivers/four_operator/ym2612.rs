@@ -237,9 +237,9 @@ impl Driver for Ym2612 {
         let indices = self.fm.route(&output);
         let (mut feed, mut second_share) = ([0; FEED_LENGTH], [0; FEED_LENGTH]);
         while !output.is_empty() && (self.dac.is_dual || self.dac.players[0].stream.is_playing()) {
-            let mut span = output.take(FEED_LENGTH);
-            let ticks = span.len();
-            self.dac.feed(&mut feed[..ticks], &mut second_share[..ticks], context);
+            let ticks = output.len().min(FEED_LENGTH);
+            let ticks = self.dac.feed(&mut feed[..ticks], &mut second_share[..ticks], context);
+            let mut span = output.take(ticks);
             self.fm.port.core.render_with_dac(&mut span.fork().mapped(&indices), &feed[..ticks]);
             if self.dac.is_dual {
                 // The chip gives both samples on one channel; move the second to its own.

@@ -397,6 +397,7 @@ impl Driver for SidDriver {
             self.ticks_to_sample -= part.len();
             self.core.render(&mut part);
         }
+        self.ticks_to_sample = self.ticks_to_sample.saturating_sub(samples.len());
         self.core.render(&mut samples);
         self.core.pass_clocks(clocks);
     }
