@@ -138,7 +138,7 @@ impl PcEngine {
     /// Render the first channel before the second, which can modulate it.
     pub fn render_channel(&mut self, index: usize, output: &mut Steps) {
         let index = index % CHANNELS;
-        if index != 0 || self.lfo_control & 3 == 0 {
+        if index != 0 || self.lfo_control & 3 == 0 || !self.is_stepping(0) {
             return self.play(index, self.step_period(index), output);
         }
         let Channel { mut voice, wave, .. } = self.channels[1];

@@ -51,6 +51,11 @@ impl Bus {
         self.length == 0 && self.busy == 0 && self.paused == 0
     }
 
+    /// Whether a write to one of these addresses is waiting.
+    pub fn holds_any(&self, addresses: &[u16]) -> bool {
+        (0..self.length).any(|place| addresses.contains(&self.queue[(self.first + place) % CAPACITY].address))
+    }
+
     /// The ticks until the writes before the next pause have been taken.
     pub fn backlog(&self) -> usize {
         let writes =

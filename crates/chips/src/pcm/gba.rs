@@ -268,7 +268,8 @@ impl MinMod {
             let page =
                 2 * ((self.frame + self.frames - delay) % self.frames) + usize::from(!voice.echoes_left);
             voice.coming_echo = (delay > 0).then_some((Echo { page, position: 0, level: 0 }, lag));
-            voice.echo = voice.echo.filter(|_| delay > 0);
+            // The oldest frame's page has just been given to the new one.
+            voice.echo = voice.echo.filter(|echo| delay > 0 && echo.page / 2 != self.frame);
         }
     }
 

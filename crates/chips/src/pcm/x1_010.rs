@@ -49,15 +49,11 @@ impl WaveVoice {
         let start = self.envelope_phase;
         let place = |tick: u32| ((start + tick * envelope_step) >> ENVELOPE_FRACTION_BITS) as usize;
         let volumes = |place: usize| self.envelope[place % TABLE_LENGTH];
-        if (place(0)..=place(ticks)).all(|later| volumes(later) == volumes(place(0))) {
-            mix.add(channel, levels, volumes(place(0)).map(f32::from));
-        } else {
-            let mut right = [0; BLOCK];
-            for ((left, right), tick) in levels.iter_mut().zip(&mut right).zip(0..) {
-                [*left, *right] = volumes(place(tick)).map(|volume| *left * i32::from(volume));
-            }
-            mix.add_stereo(channel, levels, &right[..levels.len()], 1.0);
+        let mut right = [0; BLOCK];
+        for ((left, right), tick) in levels.iter_mut().zip(&mut right).zip(0..) {
+            [*left, *right] = volumes(place(tick)).map(|volume| *left * i32::from(volume));
         }
+        mix.add_stereo(channel, levels, &right[..levels.len()], 1.0);
         self.envelope_phase = (start + ticks * envelope_step) % ENVELOPE_CYCLE;
     }
 }

@@ -8,6 +8,9 @@ use ingot_formats::*;
 use crate::fixtures::*;
 use crate::listening::peak;
 
+/// Chips and rounds whose output has depended on the block size.
+const ONCE_FAULTY: [(u16, u64); 6] = [(0xbd, 13), (0x05, 58), (0xb0, 32), (0xb0, 40), (0xd8, 9), (0xd8, 11)];
+
 /// Rounds for each chip. Set `INGOT_ROUNDS` to search for longer.
 fn rounds() -> u64 {
     std::env::var("INGOT_ROUNDS").ok().and_then(|text| text.parse().ok()).unwrap_or(3)
@@ -156,7 +159,10 @@ fn play(song: &Song, block: usize, seed: u64) -> Audio {
 #[test]
 fn random_songs_play_safely_and_alike_at_any_block_size_on_every_chip() {
     let mut faults = Vec::new();
-    for (chip, round) in catalogue::chips().flat_map(|chip| (0..rounds()).map(move |round| (chip, round))) {
+    let once_faulty = ONCE_FAULTY.map(|(id, round)| (catalogue::chip(id).unwrap(), round));
+    for (chip, round) in
+        catalogue::chips().flat_map(|chip| (0..rounds()).map(move |round| (chip, round))).chain(once_faulty)
+    {
         let seed = round << 16 | u64::from(chip.id);
         let song = random_song(chip, &mut Random(seed));
         let fault = match catch_unwind(AssertUnwindSafe(|| [play(&song, 512, seed), play(&song, 37, seed)])) {

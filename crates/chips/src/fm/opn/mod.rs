@@ -154,6 +154,11 @@ impl Opn {
         self.channels[DAC_CHANNEL].sides().map(|side| side * step)
     }
 
+    /// Whether a waiting write can change [`dac_volume`](Self::dac_volume).
+    pub fn dac_volume_may_change(&self) -> bool {
+        self.bus.holds_any(&[0x2b, 0x1b6])
+    }
+
     pub fn render(&mut self, output: &mut Samples) {
         self.render_with_dac(output, &[]);
     }

@@ -237,7 +237,8 @@ impl Driver for Ym2612 {
         let indices = self.fm.route(&output);
         let (mut feed, mut second_share) = ([0; FEED_LENGTH], [0; FEED_LENGTH]);
         while !output.is_empty() && (self.dac.is_dual || self.dac.players[0].stream.is_playing()) {
-            let ticks = output.len().min(FEED_LENGTH);
+            let is_steady = !self.dac.is_dual || !self.fm.port.core.dac_volume_may_change();
+            let ticks = output.len().min(if is_steady { FEED_LENGTH } else { 1 });
             let ticks = self.dac.feed(&mut feed[..ticks], &mut second_share[..ticks], context);
             let mut span = output.take(ticks);
             self.fm.port.core.render_with_dac(&mut span.fork().mapped(&indices), &feed[..ticks]);
