@@ -192,6 +192,10 @@ impl Driver for PcEngineDriver {
                 core.period = voice.period as u16 & 0xfff;
                 voice.update_noise(core, channel, context);
             }
+            // The LFO ties the first two channels together, so neither may change mode within a span.
+            if index < 2 && self.core.lfo_control & 3 != 0 && voice.dac.stream.is_playing() {
+                core.set_mode(Mode::Direct);
+            }
             if was_lifted(channel) {
                 core.set_mode(Mode::Off);
             }
