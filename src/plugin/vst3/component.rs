@@ -1,5 +1,6 @@
 //! Passes the host's calls to nice-plug's wrapper, and corrects the few that it gets wrong.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use nice_plug::prelude::Vst3Plugin;
@@ -20,6 +21,8 @@ const FIRST_MIDI_ID: ParamID = (1 << 31) - 16 * CONTROLLERS;
 pub struct Component<P: Vst3Plugin> {
     wrapper: Wrapper<P>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
+    /// Hosts must read the parameters again after loading a state. pedalboard does so only if told.
+    host_keeps_old_values: AtomicBool,
     /// The audio thread only ever tries this lock, which is free while the plugin is active.
     spare_outputs: Mutex<SpareOutputs>,
 }
@@ -62,9 +65,21 @@ macro_rules! pass_on {
 
 impl<P: Vst3Plugin> IPluginBaseTrait for Component<P> {
     pass_on!(IPluginBaseTrait {
-        fn initialize(context: *mut FUnknown) -> tresult;
         fn terminate() -> tresult;
     });
+
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        let mut name: String128 = [0; 128];
+        // SAFETY: the host gives its context or null, and the name has the room that it expects.
+        unsafe {
+            if let Some(host) = ComRef::from_raw(context).and_then(|host| host.cast::<IHostApplication>()) {
+                host.getName(&mut name);
+            }
+            let is_pedalboard = String::from_utf16_lossy(&name).to_lowercase().starts_with("pedalboard");
+            self.host_keeps_old_values.store(is_pedalboard, Ordering::Relaxed);
+            self.wrapper.initialize(context)
+        }
+    }
 }
 
 impl<P: Vst3Plugin> IComponentTrait for Component<P> {
@@ -103,12 +118,13 @@ impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
         }
     }
 
-    /// A state has been loaded. Unless it is told, a host may put the old values back, as pedalboard does.
+    /// A state has been loaded. Only a host that needs it is told so: Ardour 7 would deadlock.
     unsafe fn setComponentState(&self, _: *mut IBStream) -> tresult {
         let handler = self.handler.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        // SAFETY: we hold a reference to the handler, and this is the thread that may call it.
-        handler
-            .inspect(|handler| _ = unsafe { handler.restartComponent(RestartFlags_::kParamValuesChanged) });
+        if let Some(handler) = handler.filter(|_| self.host_keeps_old_values.load(Ordering::Relaxed)) {
+            // SAFETY: we hold a reference to the handler, and this is the thread that may call it.
+            unsafe { handler.restartComponent(RestartFlags_::kParamValuesChanged) };
+        }
         kResultOk
     }
 
