@@ -1,6 +1,5 @@
 //! Passes the host's calls to nice-plug's wrapper, and corrects the few that it gets wrong.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use nice_plug::prelude::Vst3Plugin;
@@ -21,8 +20,6 @@ const FIRST_MIDI_ID: ParamID = (1 << 31) - 16 * CONTROLLERS;
 pub struct Component<P: Vst3Plugin> {
     wrapper: Wrapper<P>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
-    /// Hosts must read the parameters again after loading a state. pedalboard does so only if told.
-    host_keeps_old_values: AtomicBool,
     /// The audio thread only ever tries this lock, which is free while the plugin is active.
     spare_outputs: Mutex<SpareOutputs>,
 }
@@ -65,21 +62,9 @@ macro_rules! pass_on {
 
 impl<P: Vst3Plugin> IPluginBaseTrait for Component<P> {
     pass_on!(IPluginBaseTrait {
+        fn initialize(context: *mut FUnknown) -> tresult;
         fn terminate() -> tresult;
     });
-
-    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
-        let mut name: String128 = [0; 128];
-        // SAFETY: the host gives its context or null, and the name has the room that it expects.
-        unsafe {
-            if let Some(host) = ComRef::from_raw(context).and_then(|host| host.cast::<IHostApplication>()) {
-                host.getName(&mut name);
-            }
-            let is_pedalboard = String::from_utf16_lossy(&name).to_lowercase().starts_with("pedalboard");
-            self.host_keeps_old_values.store(is_pedalboard, Ordering::Relaxed);
-            self.wrapper.initialize(context)
-        }
-    }
 }
 
 impl<P: Vst3Plugin> IComponentTrait for Component<P> {
@@ -118,10 +103,12 @@ impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
         }
     }
 
-    /// A state has been loaded. Only a host that needs it is told so: Ardour 7 would deadlock.
+    /// A state has been loaded. Hosts built on JUCE, such as pedalboard, put the old values back after
+    /// a preset unless they are told. They are known by a handler that is the application too. Others
+    /// read the values by themselves, and Ardour 7 deadlocks if it is told.
     unsafe fn setComponentState(&self, _: *mut IBStream) -> tresult {
         let handler = self.handler.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        if let Some(handler) = handler.filter(|_| self.host_keeps_old_values.load(Ordering::Relaxed)) {
+        if let Some(handler) = handler.filter(|handler| handler.cast::<IHostApplication>().is_some()) {
             // SAFETY: we hold a reference to the handler, and this is the thread that may call it.
             unsafe { handler.restartComponent(RestartFlags_::kParamValuesChanged) };
         }
