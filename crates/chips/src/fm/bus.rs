@@ -25,17 +25,44 @@ pub struct Bus {
     busy: u32,
     /// The same until the queue goes on after a pause.
     paused: u32,
+    /// While hurrying, the one register whose writes still wait, and each channel's keys in it.
+    key_register: Option<u16>,
+    keys: [u16; 8],
 }
 
 impl Bus {
     pub fn new(cycles_per_tick: u32, cycles_per_write: u32) -> Self {
         let queue = [Write::default(); CAPACITY];
-        Self { queue, first: 0, length: 0, cycles_per_tick, cycles_per_write, busy: 0, paused: 0 }
+        Self {
+            queue,
+            first: 0,
+            length: 0,
+            cycles_per_tick,
+            cycles_per_write,
+            busy: 0,
+            paused: 0,
+            key_register: None,
+            keys: [0; 8],
+        }
+    }
+
+    /// Lets every write through at once, except changes of keys, which the chip must see one by one.
+    /// The key register has the channel in its low three bits.
+    pub fn hurry(&mut self, key_register: u16) {
+        self.key_register = Some(key_register);
     }
 
     /// A full queue gives back its oldest write, which the chip has to take at once.
     #[must_use]
     pub fn push(&mut self, address: u16, value: u16) -> Option<Write> {
+        if let Some(key_register) = self.key_register.filter(|_| address != PAUSE) {
+            if address != key_register {
+                return Some(Write { address, value });
+            }
+            if std::mem::replace(&mut self.keys[usize::from(value & 7)], value >> 3) == value >> 3 {
+                return None;
+            }
+        }
         let oldest = (self.length == CAPACITY).then(|| self.pop());
         self.queue[(self.first + self.length) % CAPACITY] = Write { address, value };
         self.length += 1;

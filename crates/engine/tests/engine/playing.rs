@@ -43,6 +43,23 @@ fn a_note_and_its_macros_start_on_its_own_frame() {
 }
 
 #[test]
+fn an_fm_note_does_not_wait_for_its_registers_and_can_be_struck_again() {
+    use InstrumentKind::*;
+    for kind in [Opn, Opm, Opl, Opll, Esfm] {
+        let mut instrument = plain(kind);
+        for operator in &mut instrument.fm.operators {
+            (operator.decay_rate, operator.sustain_level) =
+                (if matches!(kind, Opn | Opm) { 22 } else { 11 }, 15);
+        }
+        let mut host = Host::with_instrument(instrument);
+        let first = host.set("voice_mode", "Mono").press(81).play(0.1);
+        let start = first.iter().position(|&level| level != 0.0);
+        assert!(start.is_some_and(|frame| frame <= 4), "{kind:?}: {start:?}");
+        assert!(peak(&host.press(83).play(0.1)) > 0.7 * peak(&first), "{kind:?}");
+    }
+}
+
+#[test]
 fn the_macro_clock_can_be_free_or_follow_the_host() {
     for (id, value, frames_a_step) in
         [("macro_clock", "Free", 441.0), ("macro_clock", "Host tempo", 1102.5), ("macro_speed", "-1", 1470.0)]

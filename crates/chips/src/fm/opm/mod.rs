@@ -92,6 +92,12 @@ impl Opm {
         self.bus.push(address.into(), value.into()).into_iter().for_each(|write| self.apply(write));
     }
 
+    /// Takes writes without the bus's delay, so that a played note starts on time. Not for the OPZ,
+    /// whose keys take two registers.
+    pub fn hurry(&mut self) {
+        self.bus.hurry(0x08);
+    }
+
     /// Holds back the writes that follow, for some ticks.
     pub fn pause(&mut self, ticks: u16) {
         self.bus.pause(ticks).into_iter().for_each(|write| self.apply(write));

@@ -131,6 +131,11 @@ impl Opn {
         self.bus.push(address & 0x1ff, value.into()).into_iter().for_each(|write| self.apply(write, 0));
     }
 
+    /// Takes writes without the bus's delay, so that a played note starts on time.
+    pub fn hurry(&mut self) {
+        self.bus.hurry(0x28);
+    }
+
     /// Holds back the writes that follow, for 24ths of a tick.
     pub fn pause(&mut self, cycles: u16) {
         self.bus.pause(cycles).into_iter().for_each(|write| self.apply(write, 0));

@@ -94,7 +94,10 @@ pub struct OpnFm {
 }
 
 impl OpnFm {
-    pub fn new(core: Opn, design: Design, setup: &Setup) -> Self {
+    pub fn new(mut core: Opn, design: Design, setup: &Setup) -> Self {
+        if setup.context.live {
+            core.hurry();
+        }
         let mut fm = Self {
             port: OpnPort {
                 core,

@@ -74,6 +74,9 @@ fn build(setup: &Setup, model: Model) -> Box<dyn Chip> {
         first_depths: [DEEPEST; 2],
         operator_pitches: [[0; 4]; CHANNELS],
     };
+    if setup.context.live && !is_opz {
+        driver.port.core.hurry();
+    }
     if is_opz {
         // These leave the mode in which OPZ acts as an OPP.
         driver.port.write(0x15, 1);
