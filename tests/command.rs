@@ -146,7 +146,7 @@ fn instruments_are_extracted_converted_and_auditioned() {
 #[test]
 fn bad_input_gives_one_line_and_leaves_nothing() {
     let folder = Folder::new("bad");
-    fs::write(folder.0.join("cut.fur"), &fs::read(SONG).unwrap()[..100]).unwrap();
+    fs::write(folder.0.join("cut.fur"), &fs::read(SONG).unwrap()[..600]).unwrap();
     let cases: [(&[&str], &str); 7] = [
         (&["cut.fur"], "cut.fur: the file is damaged"),
         (&["missing.fur"], "missing.fur"),
