@@ -1,7 +1,7 @@
 //! The band-limited step that both output paths are built from.
 //!
-//! The filter has minimum phase: an edge starts on its own frame and is half way up little more
-//! than a frame later, so the plugin has no latency to report and nothing rings before a note.
+//! The filter has minimum phase: an edge starts on its own frame and is half way up about two
+//! frames later, so the plugin has no latency to report and nothing rings before a note.
 
 use std::f64::consts::TAU;
 

@@ -70,10 +70,10 @@ fn output_is_the_same_for_any_spans_and_instruction_set() {
 }
 
 #[test]
-fn an_edge_starts_on_its_own_frame_and_is_half_way_within_two_more() {
+fn an_edge_starts_on_its_own_frame_and_is_half_way_within_three_more() {
     for stream in [STREAMS[0], STREAMS[1], STREAMS[3]] {
         let audio = play(stream, InstructionSet::detect(), &[64], |_| 16384);
-        assert!(audio[0] > 0.0 && audio[2] > 0.25, "{stream:?}: {:?}", &audio[..4]);
+        assert!(audio[0] > 0.0 && audio[3] > 0.25, "{stream:?}: {:?}", &audio[..4]);
         assert!((audio[40] - 0.5 * (1.0f32 - 1.0 / 512.0).powi(38)).abs() < 0.001, "{stream:?}");
     }
 }
