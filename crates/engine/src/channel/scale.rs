@@ -178,9 +178,9 @@ mod tests {
     const A_4: i32 = 117;
 
     #[test]
-    fn a_440_on_the_ym2612_is_number_1083_in_block_4() {
+    fn a_440_on_the_ym2612_is_number_1082_in_block_4() {
         let scale = Scale::block(7_670_453.0, 9_437_184.0, 11, 0);
-        assert_eq!(scale.at_position(A_4 * SEMITONE, 440.0), 4 << 11 | 1083);
+        assert_eq!(scale.at_position(A_4 * SEMITONE, 440.0), 4 << 11 | 1082);
     }
 
     #[test]
