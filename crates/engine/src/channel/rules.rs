@@ -71,6 +71,8 @@ pub struct Rules {
     pub key_off_ends_arpeggio: bool,
     pub key_off_ends_slide: bool,
     pub wants_note_ahead: bool,
+    /// The seconds by which a played note starts sooner than in a song. Its macros are moved with it.
+    pub head_start: f32,
 }
 
 impl Rules {
@@ -97,6 +99,7 @@ impl Rules {
             key_off_ends_arpeggio: false,
             key_off_ends_slide: false,
             wants_note_ahead: false,
+            head_start: 0.0,
         }
     }
 

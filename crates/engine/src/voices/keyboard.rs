@@ -300,7 +300,9 @@ impl Voices {
             rack.send(voice.seat, Command::Instrument(voice.instrument), context);
             rack.send(voice.seat, Command::NoteOn(Some(tone)), context);
             rack.set_gains(voice.seat, gains, 0, &mut self.buses);
-            (voice.gains, voice.next_tick) = (gains.map(Ramp::at), self.frame as f64);
+            let head_start = rack.channel(voice.seat).map_or(0.0, |channel| channel.rules.head_start);
+            voice.next_tick = self.frame as f64 - f64::from(head_start) * self.buses.rate();
+            voice.gains = gains.map(Ramp::at);
         }
         if tied || voice.pitch.is_moving() || voice.vibrato_depth(influences) > 0.0 {
             self.clock.wake();

@@ -43,13 +43,12 @@ fn a_note_and_its_macros_start_on_its_own_frame() {
 }
 
 #[test]
-fn an_fm_note_does_not_wait_for_its_registers_and_can_be_struck_again() {
+fn a_four_operator_note_does_not_wait_for_its_registers_and_can_be_struck_again() {
     use InstrumentKind::*;
-    for kind in [Opn, Opm, Opl, Opll, Esfm] {
+    for kind in [Opn, Opm] {
         let mut instrument = plain(kind);
         for operator in &mut instrument.fm.operators {
-            (operator.decay_rate, operator.sustain_level) =
-                (if matches!(kind, Opn | Opm) { 22 } else { 11 }, 15);
+            (operator.decay_rate, operator.sustain_level) = (22, 15);
         }
         let mut host = Host::with_instrument(instrument);
         let first = host.set("voice_mode", "Mono").press(81).play(0.1);
@@ -57,6 +56,15 @@ fn an_fm_note_does_not_wait_for_its_registers_and_can_be_struck_again() {
         assert!(start.is_some_and(|frame| frame <= 4), "{kind:?}: {start:?}");
         assert!(peak(&host.press(83).play(0.1)) > 0.7 * peak(&first), "{kind:?}");
     }
+}
+
+#[test]
+fn an_opn_notes_second_macro_step_comes_as_soon_after_it_as_in_a_song() {
+    let mut instrument = plain(InstrumentKind::Opn);
+    instrument.macros.set(volumes(&[127, 0]));
+    let audio = Host::with_instrument(instrument).press(100).play(0.03);
+    let end = audio.windows(2).rposition(|pair| (pair[1] - pair[0]).abs() > 0.01).unwrap();
+    assert_near(end as f32, 735.0 - 40.0, 6.0);
 }
 
 #[test]

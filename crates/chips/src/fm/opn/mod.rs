@@ -33,6 +33,8 @@ const DAC_CHANNEL: usize = 5;
 const CYCLES_PER_TICK: u32 = 24;
 /// The address, the data, and 32 cycles of being busy.
 const CYCLES_PER_WRITE: u32 = 34;
+/// How long a first note waits for its registers, unless the chip is hurried.
+pub const FIRST_NOTE_TICKS: usize = 48;
 
 /// Furnace's "modified sine wave": a pulse for the middle half of each half wave.
 static PULSE_WAVE: AttenuatedWave = {
@@ -134,6 +136,9 @@ impl Opn {
     /// Takes writes without the bus's delay, so that a played note starts on time.
     pub fn hurry(&mut self) {
         self.bus.hurry(0x28);
+        // The envelope counter's phase is heard in strong feedback. A first note must find it
+        // where it would after its wait.
+        self.engine.skip(FIRST_NOTE_TICKS);
     }
 
     /// Holds back the writes that follow, for 24ths of a tick.

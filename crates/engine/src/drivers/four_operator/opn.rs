@@ -140,6 +140,7 @@ impl OpnFm {
         let rules = Rules {
             largest_raw: LARGEST_FREQUENCY,
             pitch_macro_limit: 1 << 20,
+            head_start: (opn::FIRST_NOTE_TICKS as f64 / self.rate) as f32,
             ..patches::rules(self.scale())
         };
         match self.role(index) {

@@ -5,9 +5,12 @@ use ingot_chips::opl::{Chip, Core, TICK};
 use crate::channel::Context;
 
 const REGISTERS: usize = 0x280;
+/// The most writes that a note takes. Played chords and bends do not wait for more, so they are never
+/// more than 2 ms late.
+const ONE_NOTE: usize = 40;
 
 /// Furnace's timing of writes, in [`TICK`]s. It is heard: it sets the phases of operators against each
-/// other and against the noise. Played notes do without it, so that they start on time.
+/// other and against the noise.
 #[derive(Clone, Copy)]
 pub struct Timing {
     /// Before the first write of all, and before the first of each later burst.
@@ -47,10 +50,10 @@ impl<C: Core> Bus<C> {
     }
 
     fn queue(&mut self, address: usize, value: u8, shortest_wait: u16) {
-        if self.chip.queued() == 0 && !self.live {
+        if self.chip.queued() == 0 {
             self.chip.pause(std::mem::replace(&mut self.timing.first, self.timing.later));
         }
-        let wait = if self.live { 0 } else { self.timing.spacing };
+        let wait = if self.live && self.chip.queued() >= ONE_NOTE { 0 } else { self.timing.spacing };
         self.chip.write(address as u16, value, wait.max(shortest_wait));
     }
 
