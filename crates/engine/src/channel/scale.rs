@@ -143,19 +143,18 @@ impl Scale {
         }
         // Numbers are kept within one octave from C, the highest such octave that fits.
         let c_0 = self.exact(C_0 * SEMITONE, tuning.clamp(400.0, 500.0));
-        let (mut bottom, mut top) = (c_0 as i32, (2.0 * c_0) as i32);
-        while top > largest {
-            (bottom, top) = (bottom / 2, top / 2);
-        }
-        let mut block = ((key - C_0) / 12).clamp(0, HIGHEST_BLOCK);
-        let mut number = frequency.max(0) >> block;
-        while (1..bottom).contains(&number) && block > 0 {
-            (number, block) = (number * 2, block - 1);
-        }
-        while number > top && block < HIGHEST_BLOCK {
-            (number, block) = (number / 2, block + 1);
-        }
-        number.min(largest) | block << bits
+        let octaves_over = (0..31).find(|octaves| (2.0 * c_0) as i32 >> octaves <= largest).unwrap_or(31);
+        let [bottom, top] = [c_0, 2.0 * c_0].map(|edge| edge as i32 >> octaves_over);
+        // Precision is that of the key's own block, whichever block the number ends up in.
+        let own_block = ((key - C_0) / 12).clamp(0, HIGHEST_BLOCK);
+        let own_number = i64::from(frequency.max(0) >> own_block);
+        let number_in = |block: i32| own_number << own_block >> block;
+        let block = if (1..bottom.into()).contains(&own_number) {
+            (0..own_block).rfind(|&block| number_in(block) >= bottom.into()).unwrap_or(0)
+        } else {
+            (own_block..HIGHEST_BLOCK).find(|&block| number_in(block) <= top.into()).unwrap_or(HIGHEST_BLOCK)
+        };
+        number_in(block).min(largest.into()) as i32 | block << bits
     }
 
     /// The numbers of C-0 and C-1, between which a non-linear slide stays by changing block.
