@@ -9,7 +9,8 @@ use crate::StereoOutput;
 use crate::catalogue::{self, Preference, Target};
 use crate::channel::Assets;
 use crate::driver::Roms;
-use crate::event::{Event, bounded};
+use crate::event::Event;
+use crate::level::{balance, bounded};
 use crate::parameters::{MIXER_CHANNELS, Values, working_copy};
 use crate::song::{HostTime, SongPlayer, SongProgram};
 use crate::tuning::Tuning;
@@ -264,7 +265,7 @@ impl Engine {
         outputs.iter_mut().flatten().for_each(|side| side[frames.clone()].fill(0.0));
         self.apply_values();
         let controls = &self.values.controls;
-        let wanted = [1.0 - controls.pan, 1.0 + controls.pan].map(|side| side.min(1.0) * controls.gain);
+        let wanted = balance(controls.pan, controls.gain);
         if self.is_at_rest {
             self.gains = wanted;
         }

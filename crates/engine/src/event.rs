@@ -102,8 +102,3 @@ impl Event {
         })
     }
 }
-
-/// Keeps a value from a host within its range, and makes NaN harmless.
-pub(crate) fn bounded(value: f32, lowest: f32, highest: f32) -> f32 {
-    if value.is_nan() { 0f32.clamp(lowest, highest) } else { value.clamp(lowest, highest) }
-}

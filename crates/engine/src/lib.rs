@@ -12,6 +12,7 @@ mod driver;
 mod drivers;
 mod engine;
 mod event;
+mod level;
 pub mod parameters;
 mod ramp;
 mod sequencer;

@@ -10,6 +10,7 @@ use super::console::{pitch_is_due, react_with_wave, resets_phase, round_volume_d
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 const LONGEST_PERIOD: i32 = 4095;
 const LONGEST_REGION: usize = 0xffff;
@@ -23,7 +24,7 @@ const FILTERS: [[Option<f32>; 2]; 2] = [[Some(18e3), Some(8e3)], [None, Some(12e
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0x81,
     name: "Amiga",
-    channels: &["Channel 1", "Channel 2", "Channel 3", "Channel 4"],
+    channels: numbered_channels(4),
     voicings: &[
         Voicing {
             also_for: &[InstrumentKind::Sample],

@@ -10,6 +10,7 @@ use super::console::{Dac, commanded_volume, follow_balance_macros, resets_phase,
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 const NOMINAL_CLOCK: f64 = 16e6;
 const FULL_VOLUME: i32 = 127;
@@ -21,7 +22,7 @@ static CYCLE_LENGTHS: LazyLock<Vec<u32>> = LazyLock::new(|| (0..TAP_CHOICES).map
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xa8,
     name: "Atari Lynx",
-    channels: &["Channel 1", "Channel 2", "Channel 3", "Channel 4"],
+    channels: numbered_channels(4),
     voicings: &[
         Voicing {
             suits: |instrument| !wants_sample(instrument),

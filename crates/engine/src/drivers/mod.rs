@@ -28,6 +28,21 @@ mod vera;
 mod virtual_boy;
 mod wonderswan;
 
+/// The names of up to eight channels that are all alike.
+const fn numbered_channels(count: usize) -> &'static [&'static str] {
+    const NAMES: &[&str] = &[
+        "Channel 1",
+        "Channel 2",
+        "Channel 3",
+        "Channel 4",
+        "Channel 5",
+        "Channel 6",
+        "Channel 7",
+        "Channel 8",
+    ];
+    NAMES.split_at(count).0
+}
+
 /// Where several chips are natural for one instrument, the first listed wins.
 #[rustfmt::skip]
 pub(crate) const FAMILIES: &[&[ChipInfo]] = &[

@@ -11,6 +11,7 @@ use super::console::{
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 /// The noise pitch of each semitone, in songs without the proper noise layout.
 const OLD_NOISE_PITCHES: [u8; 12] = [4, 13, 15, 18, 21, 23, 25, 27, 29, 31, 0, 2];
@@ -19,7 +20,7 @@ const KIND: &[InstrumentKind] = &[InstrumentKind::PcEngine];
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0x05,
     name: "PC Engine",
-    channels: &["Channel 1", "Channel 2", "Channel 3", "Channel 4", "Channel 5", "Channel 6"],
+    channels: numbered_channels(6),
     voicings: &[
         Voicing {
             suits: |instrument| !wants_sample(instrument) && !uses_macro(instrument, ChannelMacro::Duty),

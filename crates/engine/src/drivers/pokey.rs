@@ -8,6 +8,7 @@ use super::console::pitch_is_due;
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 const SQUARE: u8 = 5;
 /// Both are the 4-bit noise, whose timbre depends on the divider modulo 15.
@@ -28,7 +29,7 @@ const SAME_TIMBRE: [[[u8; 15]; 2]; 2] = [
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0x94,
     name: "POKEY",
-    channels: &["Channel 1", "Channel 2", "Channel 3", "Channel 4"],
+    channels: numbered_channels(4),
     voicings: &[
         Voicing { hardware_voices: 4, ..Voicing::new("Channel", &[InstrumentKind::Pokey], &[0]) },
         Voicing {

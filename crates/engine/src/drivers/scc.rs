@@ -8,8 +8,9 @@ use super::console::{react_with_wave, round_volume_down, timer, wave_from};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
-const NAMES: &[&str] = &["Channel 1", "Channel 2", "Channel 3", "Channel 4", "Channel 5"];
+const NAMES: &[&str] = numbered_channels(5);
 
 const fn voicing(channels: &'static [usize], hardware_voices: usize) -> Voicing {
     let voicing = Voicing::new("Wave", &[InstrumentKind::Scc], channels);

@@ -8,6 +8,7 @@ use super::console::{commanded_volume, has_fresh_volume, pitch_is_due};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 /// Here pitch is always linear, and both it and periods have this many steps to one.
 const FINE: i32 = 256;
@@ -24,7 +25,7 @@ const OLD_CYCLES: [f64; 16] =
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0x84,
     name: "Atari TIA",
-    channels: &["Channel 1", "Channel 2"],
+    channels: numbered_channels(2),
     // The two channels compress each other, so each voice has a chip of its own.
     voicings: &[
         Voicing { hardware_voices: 2, ..Voicing::new("Channel", &[InstrumentKind::Tia], &[0]) },

@@ -19,7 +19,7 @@ pub use fm_fields::{FM_FIELDS, OPERATOR_FIELDS};
 use ingot_formats::Instrument;
 use macro_shaping::MacroShaping;
 
-use crate::event::bounded;
+use crate::level::bounded;
 use crate::song::SongControls;
 use crate::voices::VoiceControls;
 

@@ -35,9 +35,7 @@ impl SongProgram {
     /// portamentos become notes of their own.
     pub fn notes(&self, subsong: usize, ticks: u64) -> Vec<SongEvent> {
         let (material, mut performance) = (self.material(subsong), self.begin(subsong));
-        let places = self.song().chips.iter().enumerate();
-        let places: Vec<_> =
-            places.flat_map(|(chip, entry)| (0..entry.channels).map(move |index| (chip, index))).collect();
+        let places: Vec<_> = self.places().collect();
         let mut sounding = vec![None; places.len()];
         let (mut events, mut commands) = (Vec::new(), Vec::new());
         for tick in 0..ticks {

@@ -12,6 +12,7 @@ use crate::catalogue;
 use crate::channel::{Assets, Context};
 use crate::driver::{Chip, Roms, Setup, assemble};
 use crate::drivers::silent::Silent;
+use crate::level::{balance, bounded};
 use crate::sequencer::{Score, Sequencer};
 
 /// The memory that the states at the subsongs' loops may take.
@@ -123,16 +124,23 @@ impl SongProgram {
     }
 
     pub fn channels(&self, subsong: usize) -> Vec<SongChannel> {
-        let places = self.song.chips.iter().enumerate();
-        let places =
-            places.flat_map(|(chip, entry)| (0..entry.channels).map(move |index| (chip, entry.id, index)));
         let tracks = &self.score(subsong).subsong.tracks;
-        let describe = |(number, (chip, id, index)): (usize, (usize, u16, usize))| {
+        let describe = |(number, (chip, index)): (usize, (usize, usize))| {
             let given = tracks.get(number).map(|track| track.name.as_str()).filter(|name| !name.is_empty());
-            let name = given.or_else(|| catalogue::chip(id)?.channels.get(index).copied());
+            let name =
+                given.or_else(|| catalogue::chip(self.song.chips[chip].id)?.channels.get(index).copied());
             SongChannel { name: name.map_or_else(|| format!("Channel {}", index + 1), str::to_owned), chip }
         };
-        places.enumerate().map(describe).collect()
+        self.places().enumerate().map(describe).collect()
+    }
+
+    /// For each of the song's channels, its chip and its number there.
+    pub(crate) fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.song
+            .chips
+            .iter()
+            .enumerate()
+            .flat_map(|(chip, entry)| (0..entry.channels).map(move |index| (chip, index)))
     }
 
     pub(crate) fn clamp_subsong(&self, subsong: usize) -> usize {
@@ -198,10 +206,10 @@ fn build_chip(
 
 fn mix(song: &Song, index: usize, chip: &dyn Chip) -> ChipMix {
     let entry = &song.chips[index];
-    let bounded = |value: f32, limit: f32| if value.is_nan() { 0.0 } else { value.clamp(-limit, limit) };
-    let (panning, front) = (bounded(entry.panning, 1.0), (1.0 + bounded(entry.front_rear, 1.0)).min(1.0));
-    let level = bounded(entry.volume * song.master_volume, 16.0) * chip.level() * front;
-    let gains = [1.0 - panning, 1.0 + panning].map(|side| side.min(1.0) * level);
+
+    let [_, front] = balance(bounded(entry.front_rear, -1.0, 1.0), 1.0);
+    let level = bounded(entry.volume * song.master_volume, -16.0, 16.0) * chip.level() * front;
+    let gains = balance(bounded(entry.panning, -1.0, 1.0), level);
     let connected = |from: usize, to: usize| {
         if song.automatic_patchbay {
             return from == to;

@@ -1,6 +1,6 @@
 //! The settings and MIDI controllers that shape played notes.
 
-use crate::event::bounded;
+use crate::level::bounded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {

@@ -7,7 +7,8 @@ use super::ending::{Ending, LOOK_RATE, ends_by_itself};
 use super::voice::{Expressions, Note, Phase, Voice};
 use super::{MOST_KEYS_DOWN, VOICE_SLOTS, VOICES, Voices, context, influences, send_bend};
 use crate::channel::{Command, Context, Tone};
-use crate::event::{Event, NoteMatch, bounded};
+use crate::event::{Event, NoteMatch};
+use crate::level::bounded;
 use crate::ramp::{QUICK, Ramp, steps_in};
 
 /// The tracker's key for C-4, and the MIDI note that is written as it.

@@ -4,7 +4,8 @@ use std::f32::consts::TAU;
 
 use super::controls::{Controllers, PressureUse, VoiceControls};
 use super::ending::Ending;
-use crate::event::{Expression, bounded};
+use crate::event::Expression;
+use crate::level::{balance, bounded};
 use crate::ramp::Ramp;
 
 /// Leaves room for chords: a voice plays at half of its level in Furnace.
@@ -152,6 +153,6 @@ impl Voice {
             + master.map_or(0.0, |master| master.pan)
             + self.expressions.pan
             + self.unison_place * controls.spread;
-        [1.0 - pan, 1.0 + pan].map(|side| side.clamp(0.0, 1.0) * gain)
+        balance(pan, gain)
     }
 }

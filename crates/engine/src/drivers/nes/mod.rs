@@ -14,6 +14,7 @@ use super::console::wants_sample;
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Rules, Scale, VolumeLaw};
 use crate::driver::{NTSC_CLOCK, PAL_CLOCK, assemble};
+use crate::drivers::numbered_channels;
 
 /// The processor's clock in an NTSC console, a PAL console and a Dendy.
 const CLOCKS: [f64; 3] = [NTSC_CLOCK / 2.0, PAL_CLOCK * 0.375, PAL_CLOCK * 0.4];
@@ -99,16 +100,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0x8c,
         name: "Namco 163",
-        channels: &[
-            "Channel 1",
-            "Channel 2",
-            "Channel 3",
-            "Channel 4",
-            "Channel 5",
-            "Channel 6",
-            "Channel 7",
-            "Channel 8",
-        ],
+        channels: numbered_channels(8),
         // The channels share their wave memory, so each voice gets a chip of its own.
         voicings: &[Voicing {
             hardware_voices: 8,

@@ -4,10 +4,11 @@ use ingot_chips::bifurcator::{Bifurcator, CHANNELS};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{EIGHT_CHANNELS, follow_pan, panned, register, retunes, rules, set_byte, starts_afresh};
+use super::{follow_pan, panned, register, retunes, rules, set_byte, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 /// The loudest plain square wave, just before its period doubles again.
 const SQUARE_PARAMETER: u16 = 47360;
@@ -19,7 +20,7 @@ const SQUARE_STATE: u16 = 28897;
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xd9,
     name: "Bifurcator",
-    channels: EIGHT_CHANNELS.split_at(CHANNELS).0,
+    channels: numbered_channels(CHANNELS),
     voicings: &[Voicing::new("Logistic map", &[InstrumentKind::Bifurcator], &[0, 1, 2, 3])],
     build: |setup| assemble(BifurcatorDriver::new(setup), setup),
 }];

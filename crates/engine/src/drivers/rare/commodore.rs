@@ -6,10 +6,11 @@ use ingot_chips::ted::{self, Ted};
 use ingot_chips::vic20::{self, Vic20};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{EIGHT_CHANNELS, nearest_period, register, retunes, rules, starts_afresh};
+use super::{nearest_period, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 const PET_SQUARE: u8 = 0x0f;
 const VIC_NOISE: usize = 3;
@@ -50,7 +51,7 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0xcd,
         name: "MOS Technology TED",
-        channels: EIGHT_CHANNELS.split_at(ted::CHANNELS).0,
+        channels: numbered_channels(ted::CHANNELS),
         voicings: &[Voicing { hardware_voices: 2, ..Voicing::new("Square", &[InstrumentKind::Ted], &[1]) }],
         build: |setup| assemble(TedDriver::new(setup), setup),
     },

@@ -19,9 +19,6 @@ use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
 
 use crate::channel::{Channel, Context, Rules, Scale, VolumeLaw};
 
-const EIGHT_CHANNELS: &[&str] =
-    &["Channel 1", "Channel 2", "Channel 3", "Channel 4", "Channel 5", "Channel 6", "Channel 7", "Channel 8"];
-
 /// The rules of most of these chips.
 fn rules(maximum_volume: i32, scale: Scale, largest_raw: i32) -> Rules {
     Rules { largest_raw, key_off_ends_arpeggio: true, ..Rules::new(maximum_volume, VolumeLaw::Linear, scale) }

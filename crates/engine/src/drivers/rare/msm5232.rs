@@ -6,10 +6,11 @@ use ingot_chips::msm5232::{
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{EIGHT_CHANNELS, retunes, rules, starts_afresh};
+use super::{retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, SEMITONE, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 /// The tracker's key for the chip's lowest.
 const LOWEST_KEY: i32 = 72;
@@ -21,7 +22,7 @@ const DECAYS: [u8; 12] = [0, 1, 2, 3, 8, 9, 4, 10, 5, 11, 12, 13];
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xbc,
     name: "OKI MSM5232",
-    channels: EIGHT_CHANNELS,
+    channels: numbered_channels(8),
     voicings: &[Voicing {
         hardware_voices: CHANNELS,
         ..Voicing::new("Organ", &[InstrumentKind::Msm5232], &[0, GROUP_SIZE])

@@ -4,10 +4,11 @@ use ingot_chips::namco_wsg::{MOST_CHANNELS, NamcoWsg, WAVE_LENGTH};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{EIGHT_CHANNELS, follow_pan, panned, register, retunes, rules, starts_afresh};
+use super::{follow_pan, panned, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, WaveSynth};
 use crate::driver::{Chip, ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 const WSG: u16 = 0xb9;
 const C15: u16 = 0xba;
@@ -22,19 +23,31 @@ const fn voicing(channels: &'static [usize]) -> Voicing {
 const EIGHT_VOICES: &[Voicing] = &[voicing(&[0, 1, 2, 3, 4, 5, 6, 7])];
 
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
-    ChipInfo { id: C30, name: "Namco C30 WSG", channels: EIGHT_CHANNELS, voicings: EIGHT_VOICES, build },
+    ChipInfo {
+        id: C30,
+        name: "Namco C30 WSG",
+        channels: numbered_channels(8),
+        voicings: EIGHT_VOICES,
+        build,
+    },
     ChipInfo {
         id: WSG,
         name: "Namco WSG",
-        channels: EIGHT_CHANNELS.split_at(3).0,
+        channels: numbered_channels(3),
         voicings: &[voicing(&[0, 1, 2])],
         build,
     },
-    ChipInfo { id: C15, name: "Namco C15 WSG", channels: EIGHT_CHANNELS, voicings: EIGHT_VOICES, build },
+    ChipInfo {
+        id: C15,
+        name: "Namco C15 WSG",
+        channels: numbered_channels(8),
+        voicings: EIGHT_VOICES,
+        build,
+    },
     ChipInfo {
         id: POLE_POSITION,
         name: "Namco Pole Position WSG",
-        channels: EIGHT_CHANNELS,
+        channels: numbered_channels(8),
         voicings: EIGHT_VOICES,
         build,
     },

@@ -4,10 +4,11 @@ use ingot_chips::beeper::{QuadTone, ThinPulses};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{EIGHT_CHANNELS, register, retunes, rules, shift_volume, starts_afresh};
+use super::{register, retunes, rules, shift_volume, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 
 const CLOCKS: [f64; 2] = [NTSC_CLOCK, PAL_CLOCK * 0.8];
 const THIN_WIDTH: u8 = 64;
@@ -24,7 +25,7 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0x9f,
         name: "ZX Spectrum Beeper",
-        channels: EIGHT_CHANNELS.split_at(ThinPulses::CHANNELS).0,
+        channels: numbered_channels(ThinPulses::CHANNELS),
         voicings: &[Voicing {
             also_for: &[InstrumentKind::Beeper],
             ..Voicing::new("Pulse", &[], &[0, 1, 2, 3, 4, 5])

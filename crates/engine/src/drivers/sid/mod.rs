@@ -12,10 +12,10 @@ use super::console::wants_sample;
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, NTSC_CLOCK, PAL_CLOCK, Setup, assemble};
+use crate::drivers::numbered_channels;
 
 /// A C64 for NTSC, one for PAL, and the SSI 2001 sound card.
 const CLOCKS: [f64; 3] = [NTSC_CLOCK * 2.0 / 7.0, PAL_CLOCK * 2.0 / 9.0, 14_318_180.0 / 16.0];
-const THREE_CHANNELS: &[&str] = &["Channel 1", "Channel 2", "Channel 3"];
 
 const MODULATOR_SETTING: &str = "playedModulator";
 
@@ -36,7 +36,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0x07,
         name: "SID 8580",
-        channels: THREE_CHANNELS,
+        channels: numbered_channels(3),
         voicings: &[
             Voicing { hardware_voices: 3, ..Voicing::new("Voice", &[InstrumentKind::C64], &[0]) },
             with_modulator(&[InstrumentKind::C64]),
@@ -46,7 +46,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0x47,
         name: "SID 6581",
-        channels: THREE_CHANNELS,
+        channels: numbered_channels(3),
         voicings: &[
             Voicing {
                 also_for: &[InstrumentKind::C64],
@@ -71,7 +71,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0xf0,
         name: "SID2",
-        channels: THREE_CHANNELS,
+        channels: numbered_channels(3),
         // Ring modulation and sync would tie a voice to its neighbour's note.
         voicings: &[
             Voicing { hardware_voices: 3, ..Voicing::new("Voice", &[InstrumentKind::Sid2], &[0]) },

@@ -13,6 +13,7 @@ use super::console::{has_fresh_volume, react_with_wave};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 use memory::Placement;
 
 const HIGHEST_PITCH: i32 = 0x3fff;
@@ -29,16 +30,7 @@ const KEY_TICKS: u8 = 8;
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0x87,
     name: "SNES",
-    channels: &[
-        "Channel 1",
-        "Channel 2",
-        "Channel 3",
-        "Channel 4",
-        "Channel 5",
-        "Channel 6",
-        "Channel 7",
-        "Channel 8",
-    ],
+    channels: numbered_channels(8),
     voicings: &[
         Voicing {
             also_for: &[InstrumentKind::Sample],

@@ -9,10 +9,11 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::sound_unit::{CHANNELS, CLOCKS_PER_TICK, EchoSettings, SamplePlayer, SoundUnit};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{EIGHT_CHANNELS, register, retunes, rules, shift_volume, starts_afresh, uses_sample};
+use super::{register, retunes, rules, shift_volume, starts_afresh, uses_sample};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::numbered_channels;
 use voice::Voice;
 
 const ALL_CHANNELS: &[usize] = &[0, 1, 2, 3, 4, 5, 6, 7];
@@ -20,7 +21,7 @@ const ALL_CHANNELS: &[usize] = &[0, 1, 2, 3, 4, 5, 6, 7];
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xb5,
     name: "tildearrow Sound Unit",
-    channels: EIGHT_CHANNELS,
+    channels: numbered_channels(8),
     voicings: &[
         Voicing {
             suits: |instrument| !uses_sample(instrument),
