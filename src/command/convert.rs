@@ -46,7 +46,7 @@ pub struct MidiArguments {
 }
 
 fn save(source: &Path, written: Result<Output, Error>, path: &Path) -> Result<(), Failure> {
-    let Output { bytes, warnings } = written.map_err(|error| Failure::in_file(source, error))?;
+    let Output { bytes, warnings, .. } = written.map_err(|error| Failure::in_file(source, error))?;
     warn(source, &warnings);
     write_bytes(path, &bytes)
 }

@@ -33,7 +33,7 @@ fn stored_instruments(content: &Content) -> &[Instrument] {
     &instruments[..instruments.len().saturating_sub(added)]
 }
 
-fn as_json(Document { content, warnings }: &Document) -> Value {
+fn as_json(Document { content, warnings, .. }: &Document) -> Value {
     let instrument =
         |instrument: &Instrument| json!({"name": instrument.name, "type": instrument.kind.name()});
     let mut object = if let Content::Song(song) = content { song_as_json(song) } else { json!({}) };
@@ -68,7 +68,7 @@ fn minutes(seconds: f64) -> String {
     format!("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10)
 }
 
-fn as_text(Document { content, warnings }: &Document) -> Vec<String> {
+fn as_text(Document { content, warnings, .. }: &Document) -> Vec<String> {
     let mut lines = Vec::new();
     let mut add = |label: &str, text: String| lines.push(format!("{label:<15}{text}").trim_end().to_owned());
     if let Content::Song(song) = content {

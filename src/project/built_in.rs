@@ -15,7 +15,7 @@ pub fn file() -> SourceFile {
         sustain_level,
         ..Operator::default()
     };
-    let mut keys = Instrument { name: "Ingot Keys".into(), ..Instrument::default() };
+    let mut keys = Instrument::default().with(|it| it.name = "Ingot Keys".into());
     // Two pairs on the YM2612: a warm body, and a tine that dies away.
     (keys.fm.algorithm, keys.fm.feedback) = (4, 3);
     keys.fm.operators =

@@ -44,7 +44,7 @@ impl Snapshot {
     }
 
     pub(super) fn of_unread_state(cause: Failure) -> Self {
-        let nothing = Document { content: Content::Bank(Bank::default()), warnings: Vec::new() };
+        let nothing = Document::new(Content::Bank(Bank::default()));
         let error = Failure::new(format_args!(
             "The sound saved in this project cannot be opened: {cause}. It is kept as it is until you open another file."
         ));

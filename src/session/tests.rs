@@ -135,7 +135,7 @@ fn an_edit_of_the_kind_or_of_a_wavetable_takes_a_new_engine_and_keeps_the_note()
     rig.settle();
     rig.session.play(a_4());
     rig.render();
-    rig.session.edit_instrument(0, Instrument { kind: InstrumentKind::PcEngine, ..Instrument::default() });
+    rig.session.edit_instrument(0, Instrument::new(InstrumentKind::PcEngine));
     assert_eq!(rig.pitch(), 44);
     rig.session.edit_wavetable(0, wave(2));
     assert_eq!(rig.pitch(), 88);

@@ -10,7 +10,7 @@ pub const PAD: u8 = 4;
 
 /// One FM operator at full level, with a quick release.
 pub fn sine(multiplier: u8) -> Instrument {
-    let mut instrument = Instrument { name: format!("Sine {multiplier}"), ..Instrument::default() };
+    let mut instrument = Instrument::default().with(|it| it.name = format!("Sine {multiplier}"));
     let silent = Operator {
         attack_rate: 31,
         release_rate: 12,
@@ -25,11 +25,11 @@ pub fn sine(multiplier: u8) -> Instrument {
 }
 
 pub fn square() -> Instrument {
-    Instrument { name: "Square".into(), kind: InstrumentKind::Sn76489, ..Instrument::default() }
+    Instrument::new(InstrumentKind::Sn76489).with(|it| it.name = "Square".into())
 }
 
 fn track(instrument: u8, notes: &[(usize, u8)]) -> Track {
-    let mut track = Track { orders: vec![0, 1, 2, 3], ..Track::default() };
+    let mut track = Track::default().with(|it| it.orders = vec![0, 1, 2, 3]);
     for &(row, pitch) in notes {
         *track.patterns.entry(row as u8 / 16).or_default().row_mut(row % 16) =
             Row { note: Note::Pitch(pitch), instrument: Some(instrument), ..Row::EMPTY };
@@ -49,24 +49,25 @@ pub fn song_in(transposition: u8) -> Song {
     let subsong = |parts: Vec<(usize, Track)>| {
         let mut tracks = vec![track(0, &[]); 10];
         parts.into_iter().for_each(|(channel, part)| tracks[channel] = part);
-        Subsong { pattern_length: 16, order_count: 4, tracks, ..Subsong::default() }
+        Subsong::default().with(|it| {
+            it.pattern_length = 16;
+            it.order_count = 4;
+            it.tracks = tracks;
+        })
     };
     let bass: Vec<_> = (0..16).map(|beat| (beat * 4, 84 + [0, 7, 3, 10][beat / 4])).collect();
     let tune: Vec<_> = (0..32).map(|step| (step * 2, 96 + (step * 5 % 12) as u8)).collect();
     let bars: Vec<_> =
         [117, 129, 105, 117].iter().zip(0..).map(|(pitch, bar)| (bar * 16, pitch + transposition)).collect();
-    Song {
-        name: "Test song".into(),
-        chips: [(0x83, 6), (0x03, 4)]
-            .map(|(id, channels)| ChipEntry { id, channels, ..ChipEntry::default() })
-            .into(),
-        subsongs: vec![
+    Song::default().with(|it| {
+        it.name = "Test song".into();
+        it.chips = [(0x83, 6), (0x03, 4)].map(|(id, channels)| ChipEntry::new(id, channels)).into();
+        it.subsongs = vec![
             subsong(vec![(0, track(SINE, &bass)), (1, track(PAD, &[(0, 111)])), (6, track(5, &tune))]),
             subsong(vec![(0, track(SINE, &bars))]),
-        ],
-        bank: Bank { instruments, ..Bank::default() },
-        ..Song::default()
-    }
+        ];
+        it.bank = Bank { instruments, ..Bank::default() };
+    })
 }
 
 pub fn song() -> Vec<u8> {
@@ -77,21 +78,19 @@ pub fn song() -> Vec<u8> {
 pub fn clicks() -> Vec<u8> {
     let beats: Vec<_> = (0..16).map(|beat| (beat * 4, 108)).collect();
     let bank = Bank {
-        instruments: vec![Instrument { kind: InstrumentKind::Sample, ..Instrument::default() }],
+        instruments: vec![Instrument::new(InstrumentKind::Sample)],
         samples: vec![Sample::from_pcm16(&[[20_000; 40], [0; 40]].concat(), 44_100)],
         ..Bank::default()
     };
-    let song = Song {
-        chips: vec![ChipEntry { id: 0xc0, channels: 1, ..ChipEntry::default() }],
-        subsongs: vec![Subsong {
-            pattern_length: 16,
-            order_count: 4,
-            tracks: vec![track(0, &beats)],
-            ..Subsong::default()
-        }],
-        bank,
-        ..Song::default()
-    };
+    let song = Song::default().with(|it| {
+        it.chips = vec![ChipEntry::new(0xc0, 1)];
+        it.subsongs = vec![Subsong::default().with(|it| {
+            it.pattern_length = 16;
+            it.order_count = 4;
+            it.tracks = vec![track(0, &beats)];
+        })];
+        it.bank = bank;
+    });
     write_song(&song).unwrap().bytes
 }
 

@@ -6,8 +6,8 @@ use flate2::bufread::ZlibDecoder;
 
 use crate::error::Result;
 use crate::import::{Import, deflemask, opl, opm, opn};
-use crate::report::Report;
-use crate::{Bank, Content, DECODED_LIMIT, Document, Error, FILE_LIMIT, famitracker, furnace};
+use crate::report::{DECODED_LIMIT, Report};
+use crate::{Bank, Content, Document, Error, FILE_LIMIT, famitracker, furnace};
 
 /// The usual extensions of the files that are read, for file dialogs.
 pub const EXTENSIONS: &[&str] = &[
@@ -43,6 +43,8 @@ fn importer(bytes: &[u8], extension: &str) -> Option<Importer> {
 }
 
 /// Reads a song, an instrument, a wavetable or a bank, recognising it by its content.
+///
+/// A file is refused if it is larger than [`FILE_LIMIT`] or would decode to more than 256 MiB.
 pub fn read(bytes: &[u8]) -> std::result::Result<Document, Error> {
     read_named(bytes, "")
 }

@@ -6,7 +6,7 @@ use crate::error::Result;
 /// The largest file that is read, in bytes.
 pub const FILE_LIMIT: usize = 64 << 20;
 /// The most that a file may decode to, in bytes. A block counts each time that it is pointed to.
-pub const DECODED_LIMIT: usize = 256 << 20;
+pub(crate) const DECODED_LIMIT: usize = 256 << 20;
 
 /// More than a user would read.
 const WARNING_LIMIT: usize = 64;

@@ -11,7 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use fixtures::furnace::*;
 use flate2::{Compress, Compression, FlushCompress};
-use ingot_formats::{DECODED_LIMIT, Error, FILE_LIMIT, read};
+use ingot_formats::{Error, FILE_LIMIT, read};
 
 static IN_USE: AtomicUsize = AtomicUsize::new(0);
 static PEAK: AtomicUsize = AtomicUsize::new(0);
@@ -44,7 +44,7 @@ fn compression_bomb() -> Vec<u8> {
         compressor.compress_vec(input, &mut output, FlushCompress::Full).unwrap();
         output
     };
-    [part(b"-Furnace module-"), part(&vec![0; 1 << 20]).repeat((DECODED_LIMIT >> 20) + 20)].concat()
+    [part(b"-Furnace module-"), part(&vec![0; 1 << 20]).repeat(276)].concat()
 }
 
 #[test]

@@ -75,7 +75,12 @@ fn fresh(lane: &Lane, kind: MacroKind, patch: &Patch) -> Macro {
         _ => (lowest.max(-65535), highest.min(65535)),
     };
     let values = if kind == MacroKind::Sequence { vec![rest; 16] } else { generator::settings(span) };
-    Macro { target: lane.target, kind, values, open: true, ..Macro::default() }
+    Macro::default().with(|it| {
+        it.target = lane.target;
+        it.kind = kind;
+        it.values = values;
+        it.open = true;
+    })
 }
 
 fn number(ui: &mut Ui, value: &mut u8, lowest: u8, prefix: &str, help: &str) {

@@ -33,7 +33,8 @@ pub fn write(source: &Macro, scale: Scale) -> String {
 
 /// The macro with these steps, or what is wrong with them.
 pub fn read(text: &str, source: &Macro, scale: Scale) -> Result<Macro, String> {
-    let mut read = Macro { values: Vec::new(), loop_point: None, release_point: None, ..*source };
+    let mut read = source.clone();
+    (read.values, read.loop_point, read.release_point) = (Vec::new(), None, None);
     let (lowest, highest) = scale.range();
     for word in
         text.replace('|', " | ").replace('/', " / ").replace(',', " ").replace('−', "-").split_whitespace()

@@ -15,7 +15,6 @@ const NOTE_NAMES: [&str; 12] = ["C-", "C#", "D-", "D#", "E-", "F-", "F#", "G-", 
 
 fn note_name(note: Note) -> Option<String> {
     Some(match note {
-        Note::None => return None,
         // As in Furnace, octaves below 0 are in lower case.
         Note::Pitch(pitch @ ..60) => {
             format!("{}{}", NOTE_NAMES[usize::from(pitch % 12)].to_lowercase(), 5 - pitch / 12)
@@ -25,6 +24,7 @@ fn note_name(note: Note) -> Option<String> {
         Note::Release => "===".into(),
         Note::MacroRelease => "REL".into(),
         Note::Raw(_) => "RAW".into(),
+        _ => return None,
     })
 }
 

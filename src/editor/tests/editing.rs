@@ -61,7 +61,7 @@ fn an_envelope_corner_moves_the_operator_with_that_number() {
 #[test]
 fn a_drawn_macro_is_an_edit_that_the_host_hears_of_once() {
     let mut rig = Rig::new();
-    open(&mut rig, &bank_of(Instrument { kind: InstrumentKind::Nes, ..Instrument::default() }));
+    open(&mut rig, &bank_of(Instrument::new(InstrumentKind::Nes)));
     rig.click("Add a macro");
     rig.click("Volume");
     rig.told();
@@ -89,7 +89,7 @@ fn a_drawn_macro_is_an_edit_that_the_host_hears_of_once() {
 #[test]
 fn what_is_saved_sounds_the_same_when_it_is_opened_again() {
     let mut rig = Rig::new();
-    let mut instrument = Instrument { kind: InstrumentKind::GameBoy, ..Instrument::default() };
+    let mut instrument = Instrument::new(InstrumentKind::GameBoy);
     instrument.macros.set(Macro::sequence(ChannelMacro::Waveform, vec![0]));
     open(&mut rig, &Bank { wavetables: vec![Wavetable::default()], ..bank_of(instrument) });
     turn(&mut rig, "Game Boy envelope volume", -60.0);
@@ -151,21 +151,20 @@ fn every_kind_of_instrument_is_shown_unchanged_whatever_its_macros_hold() {
     let bank = Bank {
         wavetables: vec![Wavetable::default()],
         samples: vec![Sample::from_pcm16(&[0, 9000, -9000], 8000)],
-        ..bank_of(Instrument { kind: InstrumentKind::Sample, ..Instrument::default() })
+        ..bank_of(Instrument::new(InstrumentKind::Sample))
     };
     open(&mut rig, &bank);
     for (&kind, turn) in InstrumentKind::ALL.iter().zip(0..) {
-        let mut instrument = Instrument { kind, ..Instrument::default() };
+        let mut instrument = Instrument::new(kind);
         for (lane, place) in lanes(&instrument, 1).iter().take(5).zip(turn..) {
             let values =
                 [i32::MIN, i32::MAX, 0, -1].into_iter().cycle().skip(place).take(1 + place % 17).collect();
             let kind = [MacroKind::Sequence, MacroKind::Adsr, MacroKind::Lfo][place % 3];
-            instrument.macros.set(Macro {
-                kind,
-                speed: 0,
-                loop_point: Some(255),
-                ..Macro::sequence(lane.target, values)
-            });
+            instrument.macros.set(Macro::sequence(lane.target, values).with(|it| {
+                it.kind = kind;
+                it.speed = 0;
+                it.loop_point = Some(255);
+            }));
         }
         rig.session.edit_instrument(0, instrument.clone());
         for view in [crate::editor::View::Sound, crate::editor::View::Macros, crate::editor::View::Waves] {
@@ -179,7 +178,7 @@ fn every_kind_of_instrument_is_shown_unchanged_whatever_its_macros_hold() {
 #[test]
 fn each_field_reads_back_what_is_set_and_each_driving_macro_has_a_lane() {
     for &kind in InstrumentKind::ALL {
-        let mut instrument = Instrument { kind, ..Instrument::default() };
+        let mut instrument = Instrument::new(kind);
         for field in FM_FIELDS
             .iter()
             .chain(CHIP_FIELDS)
@@ -206,10 +205,10 @@ fn each_field_reads_back_what_is_set_and_each_driving_macro_has_a_lane() {
 
 #[test]
 fn the_playheads_of_an_envelope_and_an_oscillator_move_forwards() {
-    let mut instrument = Instrument { kind: InstrumentKind::Nes, ..Instrument::default() };
+    let mut instrument = Instrument::new(InstrumentKind::Nes);
     let values = vec![0, 15, 1024, 0, 512, 8, 0, 0, 256, 0, 0, 256, 0, 0, 0, 0];
     for (target, kind) in [(ChannelMacro::Volume, MacroKind::Adsr), (ChannelMacro::Pitch, MacroKind::Lfo)] {
-        instrument.macros.set(Macro { kind, ..Macro::sequence(target, values.clone()) });
+        instrument.macros.set(Macro::sequence(target, values.clone()).with(|it| it.kind = kind));
     }
     let mut engine =
         ingot_engine::Engine::for_bank(&bank_of(instrument), &ingot_engine::Options::new(48000.0));

@@ -36,10 +36,8 @@ impl Drop for Folder {
 }
 
 pub fn write_named(path: &Path, name: &str) {
-    let bank = Bank {
-        instruments: vec![Instrument { name: name.into(), ..Instrument::default() }],
-        ..Bank::default()
-    };
+    let bank =
+        Bank { instruments: vec![Instrument::default().with(|it| it.name = name.into())], ..Bank::default() };
     std::fs::write(path, write_instrument(&bank, 0).unwrap().bytes).unwrap();
 }
 

@@ -6,9 +6,8 @@ use ingot_formats::*;
 pub fn bank() -> Bank {
     let mut instrument = Instrument::default();
     instrument.fm.operators.iter_mut().for_each(|operator| operator.sustain_level = 2);
-    let looped = |target: MacroTarget, values: &[i32]| Macro {
-        loop_point: Some(0),
-        ..Macro::sequence(target, values.to_vec())
+    let looped = |target: MacroTarget, values: &[i32]| {
+        Macro::sequence(target, values.to_vec()).with(|it| it.loop_point = Some(0))
     };
     instrument.macros.set(looped(ChannelMacro::Pitch.into(), &[0, 8, 16, 8, 0, -8, -16, -8]));
     instrument
@@ -19,8 +18,7 @@ pub fn bank() -> Bank {
 
 /// Every channel of `systems` Genesis systems plays a note on every fourth row.
 pub fn genesis_song(orders: usize, systems: usize) -> Song {
-    let system =
-        [(0x83, 6), (0x03, 4)].map(|(id, channels)| ChipEntry { id, channels, ..ChipEntry::default() });
+    let system = [(0x83, 6), (0x03, 4)].map(|(id, channels)| ChipEntry::new(id, channels));
     let track = |channel: usize| {
         let row = |number: usize| match number % 4 {
             0 => Row {
@@ -30,19 +28,16 @@ pub fn genesis_song(orders: usize, systems: usize) -> Song {
             },
             _ => Row::EMPTY,
         };
-        Track {
-            patterns: [(0, Pattern { rows: (0..64).map(row).collect(), ..Pattern::default() })].into(),
-            ..Track::default()
-        }
+        Track::default().with(|it| {
+            it.patterns = [(0, Pattern { rows: (0..64).map(row).collect(), ..Pattern::default() })].into()
+        })
     };
-    Song {
-        chips: system.iter().cycle().take(2 * systems).cloned().collect(),
-        subsongs: vec![Subsong {
-            order_count: orders,
-            tracks: (0..10 * systems).map(track).collect(),
-            ..Subsong::default()
-        }],
-        bank: bank(),
-        ..Song::default()
-    }
+    Song::default().with(|it| {
+        it.chips = system.iter().cycle().take(2 * systems).cloned().collect();
+        it.subsongs = vec![Subsong::default().with(|it| {
+            it.order_count = orders;
+            it.tracks = (0..10 * systems).map(track).collect();
+        })];
+        it.bank = bank();
+    })
 }

@@ -33,14 +33,13 @@ impl Assets {
 
     /// The same file for notes from MIDI, whose bends and tunings need linear pitch.
     pub(crate) fn for_voices(&self) -> Self {
-        let compatibility = Compatibility {
-            linear_pitch: true,
-            old_arpeggio_strategy: false,
-            broken_output_volume: false,
-            broken_fm_note_off: false,
-            old_center_rate: false,
-            ..self.compatibility
-        };
+        let compatibility = self.compatibility.with(|it| {
+            it.linear_pitch = true;
+            it.old_arpeggio_strategy = false;
+            it.broken_output_volume = false;
+            it.broken_fm_note_off = false;
+            it.old_center_rate = false;
+        });
         Self { compatibility, tuning: 440.0, ..self.clone() }
     }
 }

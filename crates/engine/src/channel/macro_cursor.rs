@@ -104,9 +104,9 @@ impl MacroCursor {
         self.wait = if delayed { source.delay.into() } else { u16::from(source.speed).saturating_sub(1) };
         self.begun = true;
         self.ended = match source.kind {
-            MacroKind::Sequence => self.step_sequence(source, released),
             MacroKind::Adsr => self.step_envelope(source.adsr()),
             MacroKind::Lfo => self.step_oscillator(source.lfo()),
+            _ => self.step_sequence(source, released),
         };
         if self.ended && !lingers { Progress::SteppedLast } else { Progress::Stepped }
     }

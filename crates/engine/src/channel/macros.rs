@@ -143,7 +143,7 @@ impl Macros {
             let has_ending = match source.kind {
                 MacroKind::Sequence => within(source.release_point) || (fades && !within(source.loop_point)),
                 MacroKind::Adsr => source.adsr().release_rate > 0,
-                MacroKind::Lfo => false,
+                _ => false,
             };
             has_ending && self.running >> slot & 1 != 0 && !self.cursors[slot].ended
         })

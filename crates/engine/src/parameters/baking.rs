@@ -16,7 +16,7 @@ pub(crate) fn working_copy(stored: &Instrument) -> Instrument {
         .filter(|field| field.set.is_none() && (field.range)(stored).is_some());
     for target in macro_only.filter_map(|field| (field.driven_by)(stored, 0)) {
         if copy.macros.get(target).is_none() {
-            copy.macros.0.push(Macro { target, ..Macro::default() });
+            copy.macros.0.push(Macro::sequence(target, Vec::new()));
         }
     }
     copy.macros.0.iter_mut().for_each(|source| source.values.reserve(SETTINGS));
@@ -33,7 +33,7 @@ pub(super) fn restore(copy: &mut Instrument, stored: &Instrument) {
         source.values.clear();
         if let Some(original) = stored.macros.0.get(index) {
             source.values.extend_from_slice(&original.values);
-            *source = Macro { values: std::mem::take(&mut source.values), ..*original };
+            source.copy_settings(original);
         }
     }
 }

@@ -85,7 +85,7 @@ impl MacroShaping {
             match source.kind {
                 MacroKind::Adsr => self.shape_envelope(values),
                 MacroKind::Lfo => self.shape_oscillator(values),
-                MacroKind::Sequence => {}
+                _ => {}
             }
         }
     }

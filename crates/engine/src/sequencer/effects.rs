@@ -1,6 +1,8 @@
 //! The effects that every chip has, as they are read from a cell. Those for time and order are in
 //! `row_clock`.
 
+use ingot_formats::DelayLimit;
+
 use super::link::Link;
 use super::row_clock::Cell;
 use super::track::Track;
@@ -107,7 +109,7 @@ impl Track {
 
     fn timed_effect(&mut self, code: u8, value: u8, speed: u16, link: &Link) {
         let ticks = u16::from(value) + 1;
-        let in_time = link.compatibility().delay_behavior == 2 || ticks <= speed;
+        let in_time = link.compatibility().delay_limit == DelayLimit::Unlimited || ticks <= speed;
         let (high, semitones) = (u16::from(value >> 4), i32::from(value & 15));
         match (code, value) {
             (0x0c, 1..) => (self.retrigger_period, self.retrigger_wait) = (value, 0),

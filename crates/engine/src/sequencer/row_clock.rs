@@ -1,7 +1,7 @@
 //! Which row plays on which tick. It obeys only the effects that bear on time and order, so the
 //! timeline can run it without any chip.
 
-use ingot_formats::{Groove, Row, Song, Subsong};
+use ingot_formats::{DelayLimit, Groove, JumpPriority, Row, Song, Subsong};
 
 /// Song ticks that virtual tempo can have in hand, in units of its numerator.
 const LARGEST_TEMPO_CREDIT: u32 = 1023;
@@ -158,7 +158,7 @@ impl RowClock {
         let position = self.pace.next;
         player.prepare(position);
         for channel in 0..self.delays.len() {
-            if score.song.compatibility.delay_behavior != 2 {
+            if score.song.compatibility.delay_limit != DelayLimit::Unlimited {
                 self.delays[channel] = Delay::default();
             }
             let cell = score.cell(channel, position);
@@ -209,14 +209,14 @@ impl Pace {
             (0x09 | 0x0f, 1..) => self.speeds.values[0] = value.into(),
             (0xfd, 1..) => self.virtual_tempo.0 = value.into(),
             (0xfe, 1..) => self.virtual_tempo.1 = value.into(),
-            (0x0b, _) if self.jump.is_none() || compatibility.jump_treatment == 0 => {
+            (0x0b, _) if self.jump.is_none() || compatibility.jump_priority == JumpPriority::Combined => {
                 self.jump = Some(Destination::Order(value));
             }
             (0x0d, _) => self.break_to_row(value, score),
             (0xed, 1..) => {
-                let longest = match compatibility.delay_behavior {
-                    2 => u16::MAX,
-                    1 => self.expected_speed,
+                let longest = match compatibility.delay_limit {
+                    DelayLimit::Unlimited => u16::MAX,
+                    DelayLimit::Row => self.expected_speed,
                     _ => self.expected_speed.saturating_sub(1),
                 };
                 return (u16::from(value) <= longest).then_some(value);
@@ -231,11 +231,11 @@ impl Pace {
         let in_last_order = usize::from(self.next.order) + 1 >= score.subsong.order_count;
         let has_order = matches!(self.jump, Some(Destination::Order(_)));
         if (in_last_order && compatibility.ignore_jump_at_end)
-            || (has_order && compatibility.jump_treatment == 1)
+            || (has_order && compatibility.jump_priority == JumpPriority::First)
         {
             return;
         }
-        if !has_order || compatibility.jump_treatment == 2 {
+        if !has_order || compatibility.jump_priority == JumpPriority::NextOrder {
             self.jump = Some(Destination::NextOrder);
         }
         self.jump_row = row;

@@ -146,7 +146,7 @@ impl Track {
                 link.send(Command::MacroRelease);
                 return false;
             }
-            Note::None => return false,
+            _ => return false,
         };
         if tone.is_raw() != self.note.is_raw() && self.slide.is_moving() {
             self.slide.cancel(link);

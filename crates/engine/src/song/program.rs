@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ingot_chips::output::Stream;
-use ingot_formats::{ChipEntry, Origin, Song, Subsong};
+use ingot_formats::{ChipEntry, LoopReset, Origin, Song, Subsong};
 
 use super::performance::{Material, Performance};
 use super::timeline::Timeline;
@@ -79,7 +79,7 @@ impl SongProgram {
         }
         warnings.dedup();
         let mut program = Self { song, assets, chips, mixes, parts, warnings };
-        if program.song.compatibility.loop_modality != 2 {
+        if program.song.compatibility.loop_reset != LoopReset::Nothing {
             program.prepare_loop_entries();
         }
         program

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use ingot_formats::Song;
+use ingot_formats::{LoopReset, Song};
 
 use crate::sequencer::{Position, RowClock, Score, Tick};
 
@@ -96,7 +96,7 @@ impl Timeline {
                 }
             } else if let Some(start) = first_played.insert(position, count) {
                 timeline.repeat = Some(Loop { start, first_pass: count });
-                if score.song.compatibility.loop_modality != 2 {
+                if score.song.compatibility.loop_reset != LoopReset::Nothing {
                     timeline.repeat_first_pass(start);
                     break;
                 }

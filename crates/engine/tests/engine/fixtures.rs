@@ -37,7 +37,7 @@ impl Random {
 
 /// An instrument that holds a plain tone for as long as its key is down.
 pub fn plain(kind: InstrumentKind) -> Instrument {
-    let mut instrument = Instrument { kind, ..Instrument::default() };
+    let mut instrument = Instrument::new(kind);
     let silent =
         Operator { multiplier: 1, total_level: 127, detune: 3, release_rate: 15, ..Operator::default() };
     let sounding = Operator { attack_rate: 31, total_level: 0, sustain: 1, ..silent };
@@ -75,15 +75,14 @@ pub fn plain(kind: InstrumentKind) -> Instrument {
 pub fn bank(instruments: Vec<Instrument>) -> Bank {
     let sine = |index: usize| (TAU * index as f64 / 32.0).sin();
     let data = (0..4096).flat_map(|index| ((sine(index) * 20000.0) as i16).to_le_bytes()).collect();
-    let sample = Sample {
-        center_rate: 8372,
-        length: 4096,
-        looped: true,
-        loop_start: 0,
-        loop_end: 4096,
-        data,
-        ..Sample::default()
-    };
+    let sample = Sample::default().with(|it| {
+        it.center_rate = 8372;
+        it.length = 4096;
+        it.looped = true;
+        it.loop_start = 0;
+        it.loop_end = 4096;
+        it.data = data;
+    });
     let wavetable = Wavetable {
         values: (0..32).map(|index| (15.5 + 15.5 * sine(index)).round() as i32).collect(),
         ..Wavetable::default()
@@ -134,12 +133,14 @@ pub fn song(chip: u16, columns: &[&[&str]]) -> Song {
             .insert(0, Pattern { rows: rows.iter().map(|text| row(text)).collect(), ..Pattern::default() });
     }
     let kind = if chip == YM2612 { InstrumentKind::Opn } else { InstrumentKind::Sn76489 };
-    Song {
-        chips: vec![ChipEntry { id: chip, channels, ..ChipEntry::default() }],
-        subsongs: vec![Subsong { pattern_length: columns[0].len(), tracks, ..Subsong::default() }],
-        bank: bank(vec![plain(kind)]),
-        ..Song::default()
-    }
+    Song::default().with(|it| {
+        it.chips = vec![ChipEntry::new(chip, channels)];
+        it.subsongs = vec![Subsong::default().with(|it| {
+            it.pattern_length = columns[0].len();
+            it.tracks = tracks;
+        })];
+        it.bank = bank(vec![plain(kind)]);
+    })
 }
 
 pub fn row(text: &str) -> Row {

@@ -14,7 +14,7 @@ const ROW: usize = 6 * 735;
 fn song_on(chip: u16, kind: InstrumentKind, first: usize, columns: &[&[&str]]) -> Song {
     let rest = vec!["."; columns[0].len()];
     let columns: Vec<&[&str]> = (0..first).map(|_| &rest[..]).chain(columns.iter().copied()).collect();
-    Song { bank: bank(vec![plain(kind)]), ..song(chip, &columns) }
+    song(chip, &columns).with(|it| it.bank = bank(vec![plain(kind)]))
 }
 
 fn play(song: Song, rows: usize) -> Vec<f32> {

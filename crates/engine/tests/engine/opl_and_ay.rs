@@ -1,6 +1,6 @@
 //! What the OPL, ESFM and AY drivers do that the tests of the whole catalogue cannot know.
 
-use ingot_formats::{ChannelMacro, Instrument, InstrumentKind, Macro, MacroTarget, OperatorMacro, Song};
+use ingot_formats::{ChannelMacro, Instrument, InstrumentKind, Macro, MacroTarget, OperatorMacro};
 
 use crate::fixtures::{Host, bank, plain, song};
 use crate::listening::{assert_near, loudness, pitch};
@@ -10,7 +10,7 @@ fn play_rows(chip: u16, channel: usize, instrument: Instrument, rows: &[&str]) -
     let mut columns = vec![&["."; 8][..]; channel + 1];
     let rows = [rows, &["."; 8]].concat();
     columns[channel] = &rows[..8];
-    let mut host = Host::with_song(Song { bank: bank(vec![instrument]), ..song(chip, &columns) });
+    let mut host = Host::with_song(song(chip, &columns).with(|it| it.bank = bank(vec![instrument])));
     host.start(0.0, 150.0);
     host
 }
@@ -48,7 +48,7 @@ fn a_four_operator_voice_takes_the_next_channel() {
         let mut instrument = plain(InstrumentKind::Opl);
         instrument.fm.operator_count = operator_count;
         let columns: [&[&str]; 2] = [&["C-4 0", "off", ".", "."], &[".", ".", "C-5 0", "."]];
-        let mut host = Host::with_song(Song { bank: bank(vec![instrument]), ..song(0x91, &columns) });
+        let mut host = Host::with_song(song(0x91, &columns).with(|it| it.bank = bank(vec![instrument])));
         let first = loudness(&host.start(0.0, 150.0).wait(0.02).play(0.05));
         assert_eq!(loudness(&host.wait(0.2).play(0.05)) > first - 30.0, next_sounds);
     }

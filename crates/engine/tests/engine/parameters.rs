@@ -46,30 +46,28 @@ fn sensitive(kind: InstrumentKind) -> Instrument {
         it.macros.set(Macro::sequence(ChannelMacro::Extra7, vec![210]));
     }
     it.game_boy.envelope_length = 3;
-    it.c64 = ingot_formats::C64 {
-        saw: false,
-        triangle: true,
-        pulse: true,
-        attack: 3,
-        decay: 4,
-        sustain: 8,
-        release: 6,
-        to_filter: true,
-        initialize_filter: true,
-        low_pass: true,
-        cutoff: 900,
-        resonance: 4,
-        ..it.c64
-    };
-    it.snes = ingot_formats::Snes {
-        attack: 10,
-        sustain: 4,
-        sustain_mode: 3,
-        second_decay: 10,
-        release: 12,
-        gain: 20,
-        ..it.snes
-    };
+    it.c64 = it.c64.with(|it| {
+        it.saw = false;
+        it.triangle = true;
+        it.pulse = true;
+        it.attack = 3;
+        it.decay = 4;
+        it.sustain = 8;
+        it.release = 6;
+        it.to_filter = true;
+        it.initialize_filter = true;
+        it.low_pass = true;
+        it.cutoff = 900;
+        it.resonance = 4;
+    });
+    it.snes = it.snes.with(|it| {
+        it.attack = 10;
+        it.sustain = 4;
+        it.sustain_mode = 3;
+        it.second_decay = 10;
+        it.release = 12;
+        it.gain = 20;
+    });
     (it.fds.modulation_depth, it.fds.modulation_speed, it.fds.modulation_table) =
         (9, 99, std::array::from_fn(|index| if index < 16 { 1 } else { -1 }));
     it.namco163.wave = 0;
@@ -157,9 +155,8 @@ fn every_field_is_heard_on_every_kind_that_has_it() {
 #[test]
 fn every_macro_parameter_is_heard() {
     let mut instrument = plain(Opn);
-    let shaped = |target: MacroTarget, kind, values: &[i32]| Macro {
-        kind,
-        ..Macro::sequence(target, values.to_vec())
+    let shaped = |target: MacroTarget, kind, values: &[i32]| {
+        Macro::sequence(target, values.to_vec()).with(|it| it.kind = kind)
     };
     instrument.macros.set(shaped(
         ChannelMacro::Volume.into(),

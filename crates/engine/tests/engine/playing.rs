@@ -199,7 +199,10 @@ fn the_pedal_holds_and_controllers_120_and_123_end_notes() {
     assert_pitch(host.midi([0xb0, 64, 127]).press(60).lift(60).wait(0.3), 60.0);
     assert!(host.midi([0xb0, 64, 0]).wait(0.5).engine.is_silent());
 
-    let released = Macro { release_point: Some(0), speed: 6, ..volumes(&[15, 12, 9, 0]) };
+    let released = volumes(&[15, 12, 9, 0]).with(|it| {
+        it.release_point = Some(0);
+        it.speed = 6;
+    });
     let after = |number| {
         loudness(&square(released.clone()).press(60).wait(0.05).midi([0xb0, number, 0]).wait(0.05).play(0.1))
     };
@@ -231,7 +234,10 @@ fn a_low_sine_that_is_cut_has_no_steps_in_its_fade() {
 fn a_release_that_never_ends_is_faded() {
     let mut endless = plain(InstrumentKind::Opn);
     endless.fm.operators[3].release_rate = 0;
-    let looping = Macro { release_point: Some(0), loop_point: Some(1), ..volumes(&[15, 12, 9]) };
+    let looping = volumes(&[15, 12, 9]).with(|it| {
+        it.release_point = Some(0);
+        it.loop_point = Some(1);
+    });
     for mut host in [Host::with_instrument(endless), square(looping)] {
         assert!(peak(&host.press(60).wait(0.05).lift(60).wait(1.0).play(0.1)) > 0.02);
         assert!(host.wait(8.0).engine.is_silent());
@@ -253,10 +259,11 @@ fn a_scala_tuning_moves_keys_but_not_a_sample_map() {
     let mut kit = plain(InstrumentKind::Sample);
     kit.sample.use_note_map = true;
     kit.sample.note_map = (0..180)
-        .map(|note| SampleMapEntry {
-            note: 115,
-            sample: if note == 111 { 0 } else { -1 },
-            ..Default::default()
+        .map(|note| {
+            SampleMapEntry::default().with(|it| {
+                it.note = 115;
+                it.sample = if note == 111 { 0 } else { -1 };
+            })
         })
         .collect();
     for (mut host, expected) in [(sine(), 61.5), (Host::with_instrument(kit), 67.0)] {

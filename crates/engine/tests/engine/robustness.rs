@@ -30,19 +30,18 @@ fn random_instrument(kind: InstrumentKind, random: &mut Random) -> Instrument {
     instrument.sample.use_sample = random.one_in(3);
     instrument.sample.use_wavetable = random.one_in(6);
     instrument.sample.initial_sample = random.below(4) as i16 - 1;
-    instrument.wave_synth = WaveSynth {
-        enabled: random.one_in(2),
-        effect: random.byte() & 0x8f,
-        speed: random.byte(),
-        ..WaveSynth::default()
-    };
+    instrument.wave_synth = WaveSynth::default().with(|it| {
+        it.enabled = random.one_in(2);
+        it.effect = random.byte() & 0x8f;
+        it.speed = random.byte();
+    });
     // Damaging the stored form reaches every field of every chip.
     let mut bytes = store_instrument(&instrument);
     for _ in 0..random.below(12) {
         let (place, before) = (random.below(bytes.len()), bytes.clone());
         bytes[place] = random.byte();
         match restore_instrument(&bytes) {
-            Ok(damaged) => instrument = Instrument { kind, ..damaged },
+            Ok(damaged) => instrument = damaged.with(|it| it.kind = kind),
             Err(_) => bytes = before,
         }
     }
@@ -52,17 +51,16 @@ fn random_instrument(kind: InstrumentKind, random: &mut Random) -> Instrument {
         else {
             continue;
         };
-        instrument.macros.set(Macro {
-            target,
-            kind: [MacroKind::Sequence, MacroKind::Sequence, MacroKind::Adsr, MacroKind::Lfo]
-                [random.below(4)],
-            values: (0..=random.below(16)).map(|_| odd_number(random)).collect(),
-            loop_point: random.one_in(2).then(|| random.below(20) as u8),
-            release_point: random.one_in(2).then(|| random.below(20) as u8),
-            speed: random.below(3) as u8,
-            mode: random.below(2) as u8,
-            ..Macro::default()
-        });
+        instrument.macros.set(Macro::default().with(|it| {
+            it.target = target;
+            it.kind =
+                [MacroKind::Sequence, MacroKind::Sequence, MacroKind::Adsr, MacroKind::Lfo][random.below(4)];
+            it.values = (0..=random.below(16)).map(|_| odd_number(random)).collect();
+            it.loop_point = random.one_in(2).then(|| random.below(20) as u8);
+            it.release_point = random.one_in(2).then(|| random.below(20) as u8);
+            it.speed = random.below(3) as u8;
+            it.mode = random.below(2) as u8;
+        }));
     }
     instrument
 }
@@ -100,16 +98,15 @@ fn random_song(chip: &catalogue::ChipInfo, random: &mut Random) -> Song {
         (odd_number(random), odd_number(random), odd_number(random) as u32);
     let loop_direction =
         [LoopDirection::Forward, LoopDirection::Backward, LoopDirection::PingPong][random.below(3)];
-    song.bank.samples.push(Sample {
-        length: random.below(300),
-        looped: true,
-        loop_start,
-        loop_end,
-        loop_direction,
-        center_rate,
-        data,
-        ..Sample::default()
-    });
+    song.bank.samples.push(Sample::default().with(|it| {
+        it.length = random.below(300);
+        it.looped = true;
+        it.loop_start = loop_start;
+        it.loop_end = loop_end;
+        it.loop_direction = loop_direction;
+        it.center_rate = center_rate;
+        it.data = data;
+    }));
     song.bank.wavetables[1] = Wavetable {
         values: (0..random.below(40)).map(|_| odd_number(random)).collect(),
         minimum: 0,
@@ -120,7 +117,8 @@ fn random_song(chip: &catalogue::ChipInfo, random: &mut Random) -> Song {
     song.compatibility.legacy_volume_slides = random.one_in(3);
     song.compatibility.new_volume_scaling = !random.one_in(3);
     song.compatibility.broken_dac_mode = random.one_in(2);
-    song.compatibility.loop_modality = random.below(3) as u8;
+    song.compatibility.loop_reset =
+        [LoopReset::Channels, LoopReset::Effects, LoopReset::Nothing][random.below(3)];
     if random.one_in(5) {
         song.tuning = [0.0, f32::NAN, 1e30, 100.0][random.below(4)];
     }
@@ -205,7 +203,7 @@ fn absurd_transports_are_survived() {
 #[test]
 fn an_unknown_chip_is_named_and_the_rest_plays() {
     let mut song = song(SN76489, &[&["C-2 0"]]);
-    song.chips.push(ChipEntry { id: 0xe7, channels: 1, ..ChipEntry::default() });
+    song.chips.push(ChipEntry::new(0xe7, 1));
     let mut host = Host::with_song(song);
     assert_eq!(host.engine.warnings(), ["klattsch (0xe7) is not supported; its channels are silent."]);
     assert!(peak(&host.start(0.0, 0.0).play(0.05)) > 0.1);

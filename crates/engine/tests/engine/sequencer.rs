@@ -1,7 +1,7 @@
 //! The common effects, heard on one channel. A tick is 735 frames and a row six ticks.
 
 use ingot_engine::{SongEventKind, Timeline};
-use ingot_formats::{ChannelMacro, Groove, Macro, Song};
+use ingot_formats::{ChannelMacro, Groove, LoopReset, Macro, Song};
 
 use crate::fixtures::*;
 use crate::listening::*;
@@ -48,7 +48,7 @@ fn an_old_arpeggio_macro_on_the_saa1099_ignores_legato() {
         song.compatibility.linear_pitch = false;
         song.bank.instruments[0]
             .macros
-            .set(Macro { loop_point: Some(0), ..Macro::sequence(ChannelMacro::Arpeggio, vec![0]) });
+            .set(Macro::sequence(ChannelMacro::Arpeggio, vec![0]).with(|it| it.loop_point = Some(0)));
         pitch(&Host::with_song(song).start(0.0, 0.0).wait(0.05).play(0.04))
     };
     assert_near(heard(&["A-4 0 . E817"]), heard(&["A-4 0"]), 0.02);
@@ -115,9 +115,9 @@ fn the_timeline_obeys_speeds_rates_jumps_and_stops() {
 
 #[test]
 fn a_song_that_resets_at_its_loop_forgets_its_effects() {
-    for (modality, second_pass) in [(2, 3), (0, 15)] {
+    for (reset, second_pass) in [(LoopReset::Nothing, 3), (LoopReset::Channels, 15)] {
         let mut song = song(SN76489, &[&["A-3 0", ". . 3"]]);
-        song.compatibility.loop_modality = modality;
+        song.compatibility.loop_reset = reset;
         assert_eq!(volumes(song, 14)[11..], [3, second_pass, second_pass]);
     }
 }

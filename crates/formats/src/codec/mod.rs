@@ -14,6 +14,7 @@ use adpcm::{AdpcmA, Ima, Konami, Oki, QSound, Yamaha};
 pub(crate) const LENGTH_LIMIT: usize = (1 << 24) - 1;
 
 impl Encoding {
+    /// In the order of their numbers.
     pub const ALL: &[Self] = &[
         Self::OneBit,
         Self::Dpcm,
@@ -33,9 +34,8 @@ impl Encoding {
         Self::Pcm16,
     ];
 
-    /// The bytes that so many frames take, without any header or padding: where a frame, such
-    /// as a loop point, lies in a chip's memory.
-    pub const fn byte_length(self, frames: usize) -> usize {
+    /// The bytes that so many frames take, without any header or padding.
+    pub(crate) const fn byte_length(self, frames: usize) -> usize {
         match self {
             Self::OneBit | Self::Dpcm => frames.div_ceil(8),
             Self::Pcm8 | Self::MuLaw | Self::C219 => frames,
@@ -47,7 +47,7 @@ impl Encoding {
     }
 
     /// The size of a whole sample's data, which is padded to the lengths that its chip can play.
-    pub const fn stored_length(self, frames: usize) -> usize {
+    pub(crate) const fn stored_length(self, frames: usize) -> usize {
         let bytes = self.byte_length(frames);
         match self {
             Self::Dpcm => bytes.saturating_sub(1).next_multiple_of(16) + 1,
@@ -96,9 +96,9 @@ impl Sample {
         pcm::to_8_bit(&self.to_pcm16(), self.dither && self.encoding != Encoding::Pcm8)
     }
 
-    /// Its data in an encoding: the stored bytes if that is its own, and otherwise
-    /// [`Encoding::stored_length`] converted bytes. The exception is BRR, which is converted up to
-    /// the loop's end and followed by a block that leads back into the loop.
+    /// Its data in an encoding: the stored bytes if that is its own, and otherwise converted
+    /// and padded to a length that the encoding's chip can play. BRR is converted up to the loop's
+    /// end, and followed by a block that leads back into the loop.
     pub fn encode(&self, encoding: Encoding) -> Vec<u8> {
         if encoding == self.encoding {
             return self.data.clone();

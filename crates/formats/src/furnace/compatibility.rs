@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::layout::Field;
-use crate::{Compatibility, Settings};
+use crate::{Compatibility, DelayLimit, JumpPriority, LoopReset, Settings};
 
 struct Flag {
     key: &'static str,
@@ -11,6 +11,31 @@ struct Flag {
     stored_since: u16,
     /// The value, if it is not the default, that files before some version play with.
     before: Option<(u16, u32)>,
+}
+
+/// A number past the last choice is taken as 0.
+macro_rules! choices {
+    ($($type:ty: $zero:ident, $one:ident, $two:ident;)*) => {$(
+        impl Field for $type {
+            fn get(&self) -> u32 {
+                *self as u32
+            }
+
+            fn set(&mut self, bits: u32) {
+                *self = match bits {
+                    1 => Self::$one,
+                    2 => Self::$two,
+                    _ => Self::$zero,
+                };
+            }
+        }
+    )*};
+}
+
+choices! {
+    LoopReset: Channels, Effects, Nothing;
+    DelayLimit: UnderRow, Row, Unlimited;
+    JumpPriority: Combined, First, NextOrder;
 }
 
 macro_rules! flags {
@@ -30,7 +55,7 @@ macro_rules! flags {
 const FLAGS: &[Flag] = flags! {
     "limitSlides", limit_slides, 37, before 37 = 1;
     "linearPitch", linear_pitch, 37;
-    "loopModality", loop_modality, 37, before 37 = 0;
+    "loopModality", loop_reset, 37, before 37 = 0;
     "properNoiseLayout", proper_noise_layout, 43, before 43 = 0;
     "waveDutyIsVol", wave_duty_is_volume, 43;
     "resetMacroOnPorta", reset_macro_on_portamento, 45, before 45 = 1;
@@ -70,8 +95,8 @@ const FLAGS: &[Flag] = flags! {
     "e1e2StopOnSameNote", shortcut_slides_stop_on_same_note, 100;
     "brokenPortaArp", broken_portamento_after_arpeggio, 101, before 101 = 1;
     "snNoLowPeriods", sn_no_low_periods, 108, before 108 = 1;
-    "delayBehavior", delay_behavior, 110, before 110 = 1;
-    "jumpTreatment", jump_treatment, 113, before 113 = 1;
+    "delayBehavior", delay_limit, 110, before 110 = 1;
+    "jumpTreatment", jump_priority, 113, before 113 = 1;
     "disableSampleMacro", disable_sample_macro, 117, before 117 = 1;
     "brokenOutVol2", broken_output_volume_2, 121;
     "oldArpStrategy", old_arpeggio_strategy, 130, before 130 = 1;

@@ -32,14 +32,6 @@ const NEWEST_VERSION: u16 = 250;
 /// The version that is written: that of Furnace 0.6.8, the latest release.
 const WRITTEN_VERSION: u16 = 228;
 
-/// A file that has been written.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Output {
-    pub bytes: Vec<u8>,
-    /// What the format could not hold, in words for the user.
-    pub warnings: Vec<String>,
-}
-
 /// A file of blocks that point to each other.
 struct File<'a, 'r> {
     bytes: Reader<'a>,

@@ -10,7 +10,8 @@ pub(super) fn read(file: &mut File, position: usize, channels: usize) -> Result<
         let mut subsong = Subsong::default();
         if identifier == b"SNG2" {
             subsong.tick_rate = reader.float(60.0)?;
-            [subsong.arpeggio_speed, subsong.effect_divider] = reader.array()?;
+            // The second is reserved for a divider of the effects' speed.
+            [subsong.arpeggio_speed, _] = reader.array()?;
             read_dimensions(reader, &mut subsong)?;
             read_virtual_tempo(reader, file.version, &mut subsong)?;
             subsong.speeds = read_groove(reader, true)?;

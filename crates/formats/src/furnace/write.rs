@@ -8,10 +8,10 @@ use flate2::write::ZlibEncoder;
 use super::compatibility::{FIRST_RUN, SECOND_RUN, THIRD_RUN, write_run};
 use super::header::CHIP_LIMIT;
 use super::song::SIGNATURE;
-use super::{Output, WRITTEN_VERSION, assets, downgrade, instrument, pattern, put_block, put_text};
+use super::{WRITTEN_VERSION, assets, downgrade, instrument, pattern, put_block, put_text};
 use crate::error::Result;
 use crate::report::Report;
-use crate::{ChipEntry, Error, Groove, Song, Subsong};
+use crate::{ChipEntry, Error, Groove, Output, Song, Subsong};
 
 const HEADER_POSITION: usize = 32;
 

@@ -1,3 +1,35 @@
+//! The compatibility flags.
+
+/// What is reset when a song reaches its loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LoopReset {
+    Channels = 0,
+    Effects = 1,
+    Nothing = 2,
+}
+
+/// The longest that a note may be delayed. A delayed cut has to be under a row, unless this is
+/// unlimited.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DelayLimit {
+    UnderRow = 0,
+    Row = 1,
+    Unlimited = 2,
+}
+
+/// Which effect chooses the order when `0Bxx` and `0Dxx` are in one row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum JumpPriority {
+    /// `0Bxx` chooses the order, and `0Dxx` the row.
+    Combined = 0,
+    First = 1,
+    /// `0Dxx` does, wherever it stands.
+    NextOrder = 2,
+}
+
 record! {
     /// Furnace's compatibility flags: the older ways of playing that a song relies on.
     #[derive(Copy, Eq)]
@@ -11,9 +43,8 @@ record! {
         /// Multiplies the speed of slides under linear pitch.
         #[doc(alias = "pitchSlideSpeed")]
         pitch_slide_speed: u8 = 4,
-        /// At the loop: 0 resets the channels, 1 resets their effects, 2 does nothing.
         #[doc(alias = "loopModality")]
-        loop_modality: u8 = 2,
+        loop_reset: LoopReset = LoopReset::Nothing,
         /// Noise notes on the NES and PC Engine rise in order.
         #[doc(alias = "properNoiseLayout")]
         proper_noise_layout: bool = true,
@@ -128,12 +159,10 @@ record! {
         /// The SN76489 treats periods under 8 as 1.
         #[doc(alias = "snNoLowPeriods")]
         sn_no_low_periods: bool = false,
-        /// A cut or delay may be: 0 shorter than the row, 1 as long as it, 2 of any length.
         #[doc(alias = "delayBehavior")]
-        delay_behavior: u8 = 2,
-        /// With `0Bxx` and `0Dxx` in one row: 0 both act, 1 the first does, 2 `0Dxx` does.
+        delay_limit: DelayLimit = DelayLimit::Unlimited,
         #[doc(alias = "jumpTreatment")]
-        jump_treatment: u8 = 0,
+        jump_priority: JumpPriority = JumpPriority::Combined,
         /// Macros do not act on samples on the oldest sample channels.
         #[doc(alias = "disableSampleMacro")]
         disable_sample_macro: bool = false,

@@ -1,16 +1,17 @@
 //! What a FamiTracker module needs beyond a Furnace song.
-//!
-//! Such a song has Furnace's effects for speed and order, a [`FamiTrackerEffect`] for every other,
-//! and volumes from 0 to 15 on every channel.
 
-use super::ChannelMacro;
+use crate::ChannelMacro;
 
 /// The first of the codes, which are clear of those for speed and order.
 const FIRST_CODE: u8 = 0x60;
 
 macro_rules! effects {
     ($($(#[$meta:meta])* $variant:ident,)*) => {
-        /// Its value is as FamiTracker shows it. Each is found only on channels that it acts on.
+        /// An effect in a song whose origin is FamiTracker.
+        ///
+        /// Such a song has Furnace's effects for speed and order, these for everything else, and
+        /// volumes from 0 to 15 on every channel. A value is as FamiTracker shows it, and an
+        /// effect is found only on the channels that it acts on.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum FamiTrackerEffect { $($(#[$meta])* $variant,)* }
@@ -105,10 +106,12 @@ effects! {
 }
 
 impl FamiTrackerEffect {
+    /// From the code of an [`Effect`](crate::Effect).
     pub fn from_code(code: u8) -> Option<Self> {
         Self::ALL.get(usize::from(code.checked_sub(FIRST_CODE)?)).copied()
     }
 
+    /// Its code in an [`Effect`](crate::Effect).
     pub const fn code(self) -> u8 {
         FIRST_CODE + self as u8
     }
@@ -116,6 +119,7 @@ impl FamiTrackerEffect {
 
 /// What a channel of a FamiTracker module is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum FamiTrackerChannel {
     Pulse,
     Triangle,
@@ -157,6 +161,7 @@ impl FamiTrackerChannel {
 }
 
 record! {
+    /// A FamiTracker module's options that a Furnace song has no place for.
     #[derive(Eq)]
     FamiTrackerOptions {
         /// Vibrato bends only upwards, in a triangle.

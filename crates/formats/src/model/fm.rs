@@ -1,8 +1,10 @@
 //! The FM part of an instrument. The chips share these fields; each uses those that it has.
 
 record! {
+    /// One FM operator. Values are the registers' own, unless a field says otherwise. What a chip
+    /// has beyond these is a part of its own, as [`EsfmOperator`] is.
     #[derive(Copy, Eq)]
-    Operator {
+    closed Operator {
         enabled: bool = true,
         #[doc(alias = "am")]
         amplitude_modulation: u8 = 0,
@@ -22,7 +24,7 @@ record! {
         coarse_detune: u8 = 0,
         #[doc(alias = "rs")]
         rate_scaling: u8 = 0,
-        /// 3 is none; the register's value is a sign and a magnitude.
+        /// From 0 to 6 for -3 to +3, and not the register's sign and magnitude.
         #[doc(alias = "dt")]
         detune: u8 = 0,
         #[doc(alias = "d2r")]
@@ -42,6 +44,7 @@ record! {
         /// On OPZ, the envelope shift.
         #[doc(alias = "ksl")]
         key_scale_level: u8 = 0,
+        /// OPL's sustained-envelope flag.
         #[doc(alias = "sus")]
         sustain: u8 = 0,
         #[doc(alias = "vib")]
@@ -79,6 +82,7 @@ impl Operator {
 }
 
 record! {
+    /// An FM patch.
     #[derive(Copy, Eq)]
     Fm {
         algorithm: u8 = 0,
@@ -101,7 +105,9 @@ record! {
         opll_preset: u8 = 0,
         /// 0 chooses the block from the note; otherwise the block plus one.
         block: u8 = 0,
+        /// The drums of an OPL or OPLL play at the three frequencies below, whatever the note.
         fixed_drums: bool = false,
+        /// A block above nine bits of frequency on OPLL, or ten on OPL.
         kick_frequency: u16 = 0x520,
         snare_hat_frequency: u16 = 0x550,
         tom_top_frequency: u16 = 0x1c0,
@@ -136,7 +142,9 @@ record! {
         modulation_input: u8 = 0,
         left: bool = true,
         right: bool = true,
+        /// The tune and detune give a frequency, whatever the note.
         fixed: bool = false,
+        /// In semitones.
         #[doc(alias = "ct")]
         coarse_tune: i8 = 0,
         #[doc(alias = "dt")]
@@ -145,6 +153,7 @@ record! {
 }
 
 record! {
+    /// What an ESFM instrument has beyond [`Fm`].
     #[derive(Copy, Eq)]
     Esfm {
         /// The last operator's noise mode.

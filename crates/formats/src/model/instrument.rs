@@ -1,32 +1,43 @@
-use super::*;
+//! Instruments.
 
-/// An instrument has every chip's part, whatever its kind, because a song may play it on any chip.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Instrument {
-    pub name: String,
-    pub kind: InstrumentKind,
-    pub fm: Fm,
-    pub macros: Macros,
-    pub game_boy: GameBoy,
-    pub game_boy_sequence: Vec<GameBoyStep>,
-    pub c64: C64,
-    pub sample: SampleMap,
-    pub x1_010: X1010,
-    pub namco163: Namco163,
-    pub fds: Fds,
-    pub multipcm: MultiPcm,
-    pub wave_synth: WaveSynth,
-    pub sound_unit: SoundUnit,
-    pub es5506: Es5506,
-    pub snes: Snes,
-    pub esfm: Esfm,
-    pub powernoise: PowerNoise,
-    pub sid2: Sid2,
-    pub sid3: Sid3,
-    pub klattsch: Klattsch,
+use crate::{
+    C64, Es5506, Esfm, Fds, Fm, GameBoy, GameBoyStep, InstrumentKind, Klattsch, Macros, MultiPcm, Namco163,
+    PowerNoise, SampleMap, Sid2, Sid3, Snes, SoundUnit, WaveSynth, X1010,
+};
+
+record! {
+    /// An instrument has every chip's part, whatever its kind, because a song may play it on any chip.
+    Instrument {
+        name: String = String::new(),
+        kind: InstrumentKind = InstrumentKind::default(),
+        fm: Fm = Fm::default(),
+        macros: Macros = Macros::default(),
+        game_boy: GameBoy = GameBoy::default(),
+        game_boy_sequence: Vec<GameBoyStep> = Vec::new(),
+        c64: C64 = C64::default(),
+        sample: SampleMap = SampleMap::default(),
+        x1_010: X1010 = X1010::default(),
+        namco163: Namco163 = Namco163::default(),
+        fds: Fds = Fds::default(),
+        multipcm: MultiPcm = MultiPcm::default(),
+        wave_synth: WaveSynth = WaveSynth::default(),
+        sound_unit: SoundUnit = SoundUnit::default(),
+        es5506: Es5506 = Es5506::default(),
+        snes: Snes = Snes::default(),
+        esfm: Esfm = Esfm::default(),
+        powernoise: PowerNoise = PowerNoise::default(),
+        sid2: Sid2 = Sid2::default(),
+        sid3: Sid3 = Sid3::default(),
+        klattsch: Klattsch = Klattsch::default(),
+    }
 }
 
 impl Instrument {
+    /// With no name and no macros, and every part at its defaults.
+    pub fn new(kind: InstrumentKind) -> Self {
+        Self { kind, ..Self::default() }
+    }
+
     /// Whether [`Instrument::sample`] is in force on the chip that the instrument was made for.
     pub fn plays_samples(&self) -> bool {
         use InstrumentKind::*;

@@ -1,3 +1,5 @@
+//! The types of instrument.
+
 macro_rules! kinds {
     ($($(#[$meta:meta])* $variant:ident = $code:literal, $name:literal;)*) => {
         /// The chip that an instrument was made for.
@@ -21,6 +23,7 @@ macro_rules! kinds {
                 }
             }
 
+            /// Its type number in a Furnace file.
             pub const fn code(self) -> u16 {
                 match self {
                     $(Self::$variant => $code,)*

@@ -5,6 +5,7 @@ macro_rules! numbered {
     ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident,)* }) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[non_exhaustive]
         pub enum $name { $($(#[$variant_meta])* $variant,)* }
 
         impl $name {
@@ -15,7 +16,7 @@ macro_rules! numbered {
 }
 
 numbered! {
-    /// What most of these mean depends on the chip.
+    /// The macros that act on a whole channel. What most of them mean depends on the chip.
     ChannelMacro {
         Volume,
         /// Semitones from the note or, with [`Macro::FIXED`] flipped, a note where 0 is C-0.
@@ -44,7 +45,7 @@ numbered! {
 }
 
 numbered! {
-    /// Named after the fields of [`Operator`](crate::Operator). Values are the field's own.
+    /// The macros of an FM operator, named after the fields of [`Operator`](crate::Operator). Values are the field's own.
     OperatorMacro {
         AmplitudeModulation,
         AttackRate,
@@ -69,6 +70,7 @@ numbered! {
     }
 }
 
+/// What a macro acts on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum MacroTarget {
     Channel(ChannelMacro),
@@ -87,7 +89,7 @@ impl MacroTarget {
         }
     }
 
-    /// Always below 160.
+    /// Furnace's code, which is below 160.
     pub const fn code(self) -> u8 {
         match self {
             Self::Channel(field) => field as u8,
@@ -102,24 +104,30 @@ impl From<ChannelMacro> for MacroTarget {
     }
 }
 
+/// How a macro's values are read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum MacroKind {
+    /// As steps.
     #[default]
     Sequence,
+    /// As an [`Adsr`].
     Adsr,
+    /// As an [`Lfo`].
     Lfo,
 }
 
 record! {
+    /// Changes one thing about a note as it plays.
     #[derive(Eq)]
     Macro {
         target: MacroTarget = MacroTarget::Channel(ChannelMacro::Volume),
         kind: MacroKind = MacroKind::Sequence,
         /// A sequence's steps, at most 255, or the parameters of [`Macro::adsr`] or [`Macro::lfo`].
         values: Vec<i32> = Vec::new(),
-        /// May lie past the end.
+        /// The step that it goes back to. It may lie past the end.
         loop_point: Option<u8> = None,
-        /// May lie past the end.
+        /// The step that it waits at, or loops from, until the release. It may lie past the end.
         release_point: Option<u8> = None,
         /// Ticks before the first step.
         delay: u8 = 0,
@@ -136,22 +144,29 @@ record! {
 
 /// An envelope's parameters. The rates are in 256ths of a value for each step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Adsr {
+    /// The value at rest. It may be above `top`.
     pub bottom: i32,
     pub top: i32,
     pub attack_rate: i32,
+    /// Steps at the top.
     pub hold_time: i32,
     pub decay_rate: i32,
     pub sustain_level: i32,
+    /// Steps at the sustain level, before the sustain rate applies.
     pub sustain_time: i32,
     pub sustain_rate: i32,
     pub release_rate: i32,
 }
 
+/// An oscillator's parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Lfo {
     pub bottom: i32,
     pub top: i32,
+    /// In 256ths of a value for each step or, for the pulse, 65536ths of a cycle.
     pub speed: i32,
     /// 0 triangle, 1 saw, 2 pulse.
     pub shape: i32,
@@ -159,7 +174,39 @@ pub struct Lfo {
     pub phase: i32,
 }
 
+impl Adsr {
+    /// Each field with its index among a macro's values.
+    fn places(&mut self) -> [(usize, &mut i32); 9] {
+        [
+            (0, &mut self.bottom),
+            (1, &mut self.top),
+            (2, &mut self.attack_rate),
+            (3, &mut self.hold_time),
+            (4, &mut self.decay_rate),
+            (5, &mut self.sustain_level),
+            (6, &mut self.sustain_time),
+            (7, &mut self.sustain_rate),
+            (8, &mut self.release_rate),
+        ]
+    }
+}
+
+impl Lfo {
+    /// Each field with its index among a macro's values.
+    fn places(&mut self) -> [(usize, &mut i32); 5] {
+        [
+            (0, &mut self.bottom),
+            (1, &mut self.top),
+            (11, &mut self.speed),
+            (12, &mut self.shape),
+            (13, &mut self.phase),
+        ]
+    }
+}
+
 impl Macro {
+    /// How many values an envelope or an oscillator has.
+    pub const PARAMETER_COUNT: usize = 16;
     /// An arpeggio value is a fixed note when this bit differs from its sign bit.
     pub const FIXED: i32 = 1 << 30;
 
@@ -168,38 +215,51 @@ impl Macro {
         Self { target: target.into(), values, ..Self::default() }
     }
 
+    /// Takes everything but the values from another macro. It allocates nothing.
+    pub fn copy_settings(&mut self, other: &Self) {
+        *self = Self { values: std::mem::take(&mut self.values), ..*other };
+    }
+
     /// The value at an index, or 0 past the end.
     pub fn value(&self, index: usize) -> i32 {
         self.values.get(index).copied().unwrap_or(0)
     }
 
+    /// Its values as an envelope's, whatever its kind.
     pub fn adsr(&self) -> Adsr {
-        Adsr {
-            bottom: self.value(0),
-            top: self.value(1),
-            attack_rate: self.value(2),
-            hold_time: self.value(3),
-            decay_rate: self.value(4),
-            sustain_level: self.value(5),
-            sustain_time: self.value(6),
-            sustain_rate: self.value(7),
-            release_rate: self.value(8),
-        }
+        let mut adsr = Adsr::default();
+        adsr.places().into_iter().for_each(|(index, field)| *field = self.value(index));
+        adsr
     }
 
+    /// Its values as an oscillator's, whatever its kind.
     pub fn lfo(&self) -> Lfo {
-        Lfo {
-            bottom: self.value(0),
-            top: self.value(1),
-            speed: self.value(11),
-            shape: self.value(12),
-            phase: self.value(13),
-        }
+        let mut lfo = Lfo::default();
+        lfo.places().into_iter().for_each(|(index, field)| *field = self.value(index));
+        lfo
+    }
+
+    /// Stores an envelope in its values, and leaves its kind alone. It allocates nothing if there
+    /// is room for [`Macro::PARAMETER_COUNT`] values.
+    pub fn set_adsr(&mut self, mut adsr: Adsr) {
+        self.set_parameters(&adsr.places());
+    }
+
+    /// As [`Macro::set_adsr`], for an oscillator.
+    pub fn set_lfo(&mut self, mut lfo: Lfo) {
+        self.set_parameters(&lfo.places());
+    }
+
+    fn set_parameters(&mut self, places: &[(usize, &mut i32)]) {
+        self.values.resize(self.values.len().max(Self::PARAMETER_COUNT), 0);
+        places.iter().for_each(|(index, field)| self.values[*index] = **field);
     }
 }
 
-/// The macros in use, one for a target. It reads as a slice; [`Macros::set`] keeps that in the
-/// order of the targets' codes.
+/// An instrument's macros, at most one for each target. It reads as a slice.
+///
+/// [`Macros::set`] keeps them in the order of their codes and drops empty ones. The list itself is
+/// public for callers that must change a macro without allocating.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Macros(pub Vec<Macro>);
 

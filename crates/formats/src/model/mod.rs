@@ -1,10 +1,11 @@
 //! What files hold, as plain data. Any field may hold any value that fits its type.
 
-/// Declares a struct of public fields, each with its default value.
+/// Declares a struct of public fields, each with its default value. Later releases may add fields,
+/// unless its name follows `closed`.
 macro_rules! record {
     (
         $(#[$meta:meta])*
-        $name:ident { $($(#[$field_meta:meta])* $field:ident: $type:ty = $default:expr,)* }
+        closed $name:ident { $($(#[$field_meta:meta])* $field:ident: $type:ty = $default:expr,)* }
     ) => {
         $(#[$meta])*
         #[derive(Clone, Debug, PartialEq)]
@@ -16,74 +17,30 @@ macro_rules! record {
             }
         }
     };
-}
+    ($(#[$meta:meta])* $name:ident $fields:tt) => {
+        record! { $(#[$meta])* #[non_exhaustive] closed $name $fields }
 
-mod blocks;
-mod compatibility;
-mod famitracker;
-mod fm;
-mod instrument;
-mod kind;
-mod macros;
-mod pattern;
-mod sample;
-mod settings;
-mod sid;
-mod song;
-
-pub use blocks::*;
-pub use compatibility::*;
-pub use famitracker::*;
-pub use fm::*;
-pub use instrument::*;
-pub use kind::*;
-pub use macros::*;
-pub use pattern::*;
-pub use sample::*;
-pub use settings::*;
-pub use sid::*;
-pub use song::*;
-
-/// A file that has been read.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Document {
-    pub content: Content,
-    /// What was skipped or cannot be played as written, in words for the user.
-    pub warnings: Vec<String>,
-}
-
-// A document is made once and not kept in bulk, so boxing the song would save nothing.
-#[allow(clippy::large_enum_variant)]
-#[derive(Clone, Debug, PartialEq)]
-pub enum Content {
-    Song(Song),
-    /// An instrument, wavetable or bank file.
-    Bank(Bank),
-}
-
-impl Content {
-    pub fn bank(&self) -> &Bank {
-        match self {
-            Self::Song(song) => &song.bank,
-            Self::Bank(bank) => bank,
+        impl $name {
+            /// Gives it back after a change, in place of a struct literal.
+            #[must_use]
+            pub fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
+                change(&mut self);
+                self
+            }
         }
-    }
+    };
 }
 
-/// Instruments, with the wavetables and samples that they refer to by index.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Bank {
-    pub instruments: Vec<Instrument>,
-    pub wavetables: Vec<Wavetable>,
-    pub samples: Vec<Sample>,
-}
-
-record! {
-    /// One cycle of a waveform. The default is the ramp that plays when a wavetable is missing.
-    Wavetable {
-        /// At most 256 steps, nominally within `minimum..=maximum`.
-        values: Vec<i32> = (0..32).collect(),
-        minimum: i32 = 0,
-        maximum: i32 = 31,
-    }
-}
+pub mod blocks;
+pub mod compatibility;
+pub mod document;
+pub mod famitracker;
+pub mod fm;
+pub mod instrument;
+pub mod kind;
+pub mod macros;
+pub mod pattern;
+pub mod sample;
+pub mod settings;
+pub mod sid;
+pub mod song;

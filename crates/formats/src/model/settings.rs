@@ -1,3 +1,5 @@
+//! A chip's settings.
+
 use std::collections::BTreeMap;
 
 /// A chip's settings, under Furnace's keys (`clockSel`, `chipType`, `customClock`, …).
@@ -12,6 +14,7 @@ impl Settings {
         Self(pairs.map(|(key, value)| (key.to_owned(), value.to_owned())).collect())
     }
 
+    /// The value as it is stored.
     pub fn text(&self, key: &str) -> Option<&str> {
         self.0.get(key).map(String::as_str)
     }
@@ -41,6 +44,7 @@ impl Settings {
         value.filter(|value| value.is_finite()).unwrap_or(default)
     }
 
+    /// Takes a number, a `bool` or text.
     pub fn set(&mut self, key: &str, value: impl ToString) {
         self.0.insert(key.to_owned(), value.to_string());
     }

@@ -1,7 +1,7 @@
 //! The parts of an instrument for the SID and the chips modelled on it.
 
 record! {
-    /// Also the base of a SID2 instrument.
+    /// The SID's waves, envelope and filter. It is also the base of a SID2 instrument.
     #[derive(Copy, Eq)]
     C64 {
         triangle: bool = false,
@@ -12,15 +12,21 @@ record! {
         decay: u8 = 8,
         sustain: u8 = 0,
         release: u8 = 0,
+        /// The pulse width, in 12 bits.
         duty: u16 = 2048,
         ring_modulation: bool = false,
         oscillator_sync: bool = false,
+        /// The voice goes through the filter.
         to_filter: bool = false,
+        /// A note sets the chip's filter from the fields below.
         initialize_filter: bool = false,
+        /// The duty macro gives the width, and not a change to it.
         duty_is_absolute: bool = false,
+        /// The cutoff macro gives the cutoff, and not a change to it.
         filter_is_absolute: bool = false,
         /// No test bit and gate-off before a new note.
         no_test: bool = false,
+        /// Each note starts from `duty` again.
         reset_duty: bool = true,
         resonance: u8 = 0,
         cutoff: u16 = 0,
@@ -32,9 +38,11 @@ record! {
 }
 
 record! {
+    /// What a SID2 instrument has beyond [`C64`].
     #[derive(Copy, Eq)]
     Sid2 {
         volume: u8 = 15,
+        /// How several waves are combined.
         mix_mode: u8 = 0,
         noise_mode: u8 = 0,
     }
@@ -56,14 +64,17 @@ record! {
 }
 
 record! {
+    /// One of a SID3 voice's four filters.
     #[derive(Copy, Eq)]
     Sid3Filter {
         enabled: bool = false,
+        /// A note sets the filter from these fields.
         initialize: bool = false,
         cutoff: u16 = 0,
         resonance: u8 = 0,
         output_volume: u8 = 0,
         distortion: u8 = 0,
+        /// The filter's mode register: its passes, its input and its output.
         mode: u8 = 0,
         /// A bit for each filter that feeds this one.
         matrix: u8 = 0,
@@ -74,6 +85,7 @@ record! {
 }
 
 record! {
+    /// A SID3 voice. Fields that [`C64`] also has mean the same, in more bits.
     #[derive(Copy, Eq)]
     Sid3 {
         triangle: bool = false,
@@ -89,6 +101,7 @@ record! {
         ring_modulation: bool = false,
         oscillator_sync: bool = false,
         phase_modulation: bool = false,
+        /// A channel, as are the other sources.
         phase_modulation_source: u8 = 0,
         ring_modulation_source: u8 = 0,
         sync_source: u8 = 0,
@@ -99,6 +112,7 @@ record! {
         use_wavetable: bool = false,
         duty_is_absolute: bool = true,
         reset_duty: bool = false,
+        /// A bit for each side.
         phase_inversion: u8 = 0,
         feedback: u8 = 0,
         mix_mode: u8 = 0,

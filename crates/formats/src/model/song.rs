@@ -1,4 +1,6 @@
-use super::{Bank, Compatibility, FamiTrackerOptions, Row, Settings, Track};
+//! Songs, with their chips and their timing.
+
+use crate::{Bank, Compatibility, FamiTrackerOptions, Row, Settings, Track};
 
 /// The program whose file a song was read from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -10,6 +12,7 @@ pub enum Origin {
 }
 
 record! {
+    /// Chips, what they play, and the instruments that they play it with.
     Song {
         origin: Origin = Origin::Furnace,
         /// The file's format version, in the numbering of its origin.
@@ -21,11 +24,13 @@ record! {
         comment: String = String::new(),
         /// The frequency of A-4, in hertz.
         tuning: f32 = 440.0,
+        /// A gain on the chips' mix.
         master_volume: f32 = 1.0,
         /// Their channels, one chip after another, are the song's channels.
         chips: Vec<ChipEntry> = Vec::new(),
         /// At least one in a song that has been read.
         subsongs: Vec<Subsong> = vec![Subsong::default()],
+        /// What effect `09xx` chooses from.
         grooves: Vec<Groove> = Vec::new(),
         bank: Bank = Bank::default(),
         /// How many instruments at the end of the bank are not in the file, but were made to
@@ -41,24 +46,33 @@ record! {
 }
 
 impl Song {
+    /// Over all its chips.
     pub fn channel_count(&self) -> usize {
         self.chips.iter().map(|chip| chip.channels).sum()
     }
 }
 
 record! {
+    /// One of a song's chips.
     ChipEntry {
         /// Furnace's file ID. A compound system is given as its chips.
         id: u16 = 0,
         /// How many of the song's channels it takes, which may differ from what the chip has.
         channels: usize = 0,
-        /// Negative inverts the output.
+        /// A gain. A negative one inverts the output.
         volume: f32 = 1.0,
         /// From -1 (left) to 1 (right).
         panning: f32 = 0.0,
         /// From -1 (rear) to 1 (front).
         front_rear: f32 = 0.0,
         settings: Settings = Settings::default(),
+    }
+}
+
+impl ChipEntry {
+    /// At full volume, in the centre, with default settings.
+    pub fn new(id: u16, channels: usize) -> Self {
+        Self { id, channels, ..Self::default() }
     }
 }
 
@@ -73,8 +87,9 @@ pub struct Connection {
 record! {
     /// Ticks for each row, used in turn.
     #[derive(Copy, Eq)]
-    Groove {
+    closed Groove {
         values: [u16; 16] = [6; 16],
+        /// How many of the values are in use.
         length: u8 = 1,
     }
 }
@@ -94,9 +109,11 @@ impl Groove {
 }
 
 record! {
+    /// One piece of music. A song's subsongs share its chips and its bank.
     Subsong {
         name: String = String::new(),
         comment: String = String::new(),
+        /// What it starts with, as are the tick rate and the virtual tempo.
         speeds: Groove = Groove::default(),
         /// In hertz.
         tick_rate: f32 = 60.0,
@@ -107,11 +124,9 @@ record! {
         /// Ticks for each step of the arpeggio effect.
         #[doc(alias = "arpLen")]
         arpeggio_speed: u8 = 1,
-        /// Stored by Furnace for later use.
-        effect_divider: u8 = 0,
         /// Rows in each pattern, at most 256.
         pattern_length: usize = 64,
-        /// At most 256.
+        /// How many patterns each channel plays in turn, at most 256.
         order_count: usize = 1,
         /// One for each of the song's channels.
         tracks: Vec<Track> = Vec::new(),

@@ -4,7 +4,11 @@ use proptest::prelude::*;
 use crate::damage::seeded;
 
 fn stored(encoding: Encoding, length: usize, data: &[u8]) -> Sample {
-    Sample { encoding, length, data: data.to_vec(), ..Sample::default() }
+    Sample::default().with(|it| {
+        it.encoding = encoding;
+        it.length = length;
+        it.data = data.to_vec();
+    })
 }
 
 fn sine(length: usize) -> Sample {
@@ -34,7 +38,7 @@ fn known_bytes_decode_to_known_frames() {
         assert_eq!(stored(encoding, frames.len(), data).to_pcm16(), frames, "{encoding:?}");
     }
     let brr =
-        Sample { brr_emphasis: false, ..stored(Encoding::Brr, 3, &[0x85, 0x40, 0xf0, 0, 0, 0, 0, 0, 0]) };
+        stored(Encoding::Brr, 3, &[0x85, 0x40, 0xf0, 0, 0, 0, 0, 0, 0]).with(|it| it.brr_emphasis = false);
     assert_eq!(brr.to_pcm16(), [1024, 960, 644]);
 }
 
@@ -43,7 +47,6 @@ fn each_encoding_keeps_a_sine_within_its_resolution() {
     let source = sine(1001);
     for &encoding in &Encoding::ALL[1..] {
         let data = source.encode(encoding);
-        assert_eq!(data.len(), encoding.stored_length(1001), "{encoding:?}");
         let pairs = source.to_pcm16().into_iter().zip(stored(encoding, 1001, &data).to_pcm16());
         let error = pairs.map(|(before, after)| u32::from(before.abs_diff(after))).sum::<u32>() / 1001;
         // BRR is an eighth quieter, and the YMZ decoder leaks where its encoder does not.
@@ -63,13 +66,21 @@ fn a_brr_loop_ends_with_a_block_that_leads_back() {
         sample.encode(Encoding::Brr).chunks(9).map(|block| block[0] & 3).collect::<Vec<_>>()
     };
     assert_eq!(flags(&sine(48)), [0, 0, 1]);
-    assert_eq!(flags(&Sample { looped: true, loop_start: 16, loop_end: 32, ..sine(48) }), [0, 0, 3]);
+    assert_eq!(
+        flags(&sine(48).with(|it| {
+            it.looped = true;
+            it.loop_start = 16;
+            it.loop_end = 32;
+        })),
+        [0, 0, 3]
+    );
 }
 
 #[test]
 fn padding_has_the_lengths_that_the_chips_play() {
-    assert_eq!([0, 8, 9, 136, 137].map(|frames| Encoding::Dpcm.stored_length(frames)), [1, 1, 17, 17, 33]);
-    assert_eq!([1, 512, 513].map(|frames| Encoding::AdpcmA.stored_length(frames)), [256, 256, 512]);
+    let size = |encoding, frames| sine(frames).encode(encoding).len();
+    assert_eq!([0, 8, 9, 136, 137].map(|frames| size(Encoding::Dpcm, frames)), [1, 1, 17, 17, 33]);
+    assert_eq!([1, 512, 513].map(|frames| size(Encoding::AdpcmA, frames)), [256, 256, 512]);
 }
 
 proptest! {
@@ -80,11 +91,17 @@ proptest! {
         for &encoding in Encoding::ALL {
             let [looped, dither, brr_emphasis] = flags;
             let (loop_start, loop_end) = (points.0.into(), points.1.into());
-            let sample = Sample { looped, dither, brr_emphasis, loop_start, loop_end, ..stored(encoding, length, &data) };
+            let sample = stored(encoding, length, &data).with(|it| {
+it.looped = looped;
+it.dither = dither;
+it.brr_emphasis = brr_emphasis;
+it.loop_start = loop_start;
+it.loop_end = loop_end;
+});
             prop_assert_eq!(sample.to_pcm8().len(), length);
             for &target in Encoding::ALL.iter().filter(|&&target| target != encoding) {
                 let size = sample.encode(target).len();
-                prop_assert!(size == target.stored_length(length) || (target == Encoding::Brr && size.is_multiple_of(9)));
+                prop_assert!(size == sine(length).encode(target).len() || (target == Encoding::Brr && size.is_multiple_of(9)));
             }
         }
     }

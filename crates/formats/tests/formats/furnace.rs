@@ -132,7 +132,10 @@ fn the_newest_layout_is_read() {
     let song = song(&newest_song());
     let (chip, subsong, flags) = (&song.chips[0], &song.subsongs[0], song.compatibility);
     assert_eq!((chip.channels, chip.panning, chip.settings.integer("clockSel", 0)), (2, -1.0, 2));
-    assert_eq!((flags.linear_pitch, flags.old_center_rate, flags.loop_modality), (false, false, 1));
+    assert_eq!(
+        (flags.linear_pitch, flags.old_center_rate, flags.loop_reset),
+        (false, false, LoopReset::Effects)
+    );
     assert_eq!((subsong.speeds.speeds(), &*subsong.tracks[0].name), (&[300, 2][..], "Lead"));
     assert_eq!(
         (subsong.row(0, 1, 0).note, subsong.row(0, 1, 0).effects[7]),

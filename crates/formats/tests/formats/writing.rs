@@ -47,7 +47,10 @@ proptest! {
         (instrument.fm.operators[2].total_level, instrument.fm.operator_count) = (noise[0], noise[1]);
         (instrument.namco163.wave_length, instrument.c64.cutoff) = (values[0], u16::MAX);
         let target = MacroTarget::Operator(3, OperatorMacro::KeyScaleRate);
-        instrument.macros.set(Macro { kind: MacroKind::Lfo, instant_release: true, ..Macro::sequence(target, values.to_vec()) });
+        instrument.macros.set(Macro::sequence(target, values.to_vec()).with(|it| {
+it.kind = MacroKind::Lfo;
+it.instant_release = true;
+}));
         let stored = store_instrument(&instrument);
         prop_assert_eq!(restore_instrument(&stored), Ok(instrument));
         prop_assert!(restore_instrument(&stored[..usize::from(noise[2])]).is_err());
@@ -66,8 +69,7 @@ proptest! {
 fn the_first_stored_instrument_format_still_opens() {
     let stored =
         b"INGI\xfa\0\x05\0NA\x02\0A\0PN\x04\0\x03\0\0\0MA\x0c\0\x08\0\x00\x01\xff\xff\0\0\0\x01\x1f\xffEN";
-    let mut expected =
-        Instrument { name: "A".into(), kind: InstrumentKind::PcEngine, ..Instrument::default() };
+    let mut expected = Instrument::new(InstrumentKind::PcEngine).with(|it| it.name = "A".into());
     expected.powernoise.octave = 3;
     expected.macros.set(Macro::sequence(ChannelMacro::Volume, vec![31]));
     assert_eq!(restore_instrument(stored), Ok(expected));
@@ -75,7 +77,7 @@ fn the_first_stored_instrument_format_still_opens() {
 
 #[test]
 fn an_instrument_takes_only_its_own_assets() {
-    let mut instrument = Instrument { kind: InstrumentKind::PcEngine, ..Instrument::default() };
+    let mut instrument = Instrument::new(InstrumentKind::PcEngine);
     (instrument.sample.use_sample, instrument.sample.initial_sample) = (true, 1);
     instrument.macros.set(Macro::sequence(ChannelMacro::Waveform, vec![2, 1, 2]));
     let wavetables = (0..3).map(|step| Wavetable { values: vec![step], ..Wavetable::default() }).collect();
@@ -106,7 +108,7 @@ fn an_old_song_is_the_same_after_writing() {
     );
     assert_eq!(original.subsongs[0].row(0, 0, 0).effects[0], Effect::new(0xe5, 0xa0));
     let output = write_song(&original).unwrap();
-    assert_eq!((song(&output.bytes), output.warnings), (Song { version: 228, ..original }, vec![]));
+    assert_eq!((song(&output.bytes), output.warnings), (original.with(|it| it.version = 228), vec![]));
 }
 
 #[test]

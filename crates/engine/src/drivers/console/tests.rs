@@ -30,8 +30,13 @@ fn context<'a>(assets: &'a Assets, instruments: &'a [Instrument]) -> Context<'a>
 impl Rig {
     fn new(id: u16, origin: Origin, instrument: Instrument) -> Self {
         let data = (0..2000).flat_map(|frame| [0, (frame * 8) as u8]).collect();
-        let bank =
-            Bank { samples: vec![Sample { length: 2000, data, ..Sample::default() }], ..Bank::default() };
+        let bank = Bank {
+            samples: vec![Sample::default().with(|it| {
+                it.length = 2000;
+                it.data = data;
+            })],
+            ..Bank::default()
+        };
         let (assets, instruments) = (Assets::new(&bank, Compatibility::default(), 440.0), [instrument]);
         let info = catalogue::chip(id).unwrap();
         let channels = info.channels.len();
@@ -96,7 +101,7 @@ fn cycles(levels: &[f32]) -> usize {
 }
 
 fn steady_game_boy() -> Instrument {
-    let mut instrument = Instrument { kind: InstrumentKind::GameBoy, ..Instrument::default() };
+    let mut instrument = Instrument::new(InstrumentKind::GameBoy);
     instrument.game_boy.envelope_length = 0;
     instrument
 }
@@ -168,7 +173,7 @@ fn the_game_boys_software_envelope_follows_the_volume_macro() {
 #[test]
 fn the_game_boys_hardware_sequence_waits_for_the_release() {
     let steps = [(3, 0), (0, 0x4030)].map(|(command, data)| GameBoyStep { command, data });
-    let mut rig = Rig::playing(0x04, 0, Instrument { game_boy_sequence: steps.into(), ..steady_game_boy() });
+    let mut rig = Rig::playing(0x04, 0, steady_game_boy().with(|it| it.game_boy_sequence = steps.into()));
     let held = swing(&rig.after(8));
     rig.send(0, Command::Release);
     assert_eq!((15.0 * swing(&rig.after(8)) / held).round(), 3.0);

@@ -15,12 +15,11 @@ const LOUDEST: i32 = 31;
 const LONGEST_BYTES: usize = 1 << 20;
 
 pub fn decode(data: &[u8]) -> Arc<[i16]> {
-    let sample = Sample {
-        encoding: Encoding::AdpcmA,
-        length: 2 * data.len(),
-        data: data.to_vec(),
-        ..Sample::default()
-    };
+    let sample = Sample::default().with(|it| {
+        it.encoding = Encoding::AdpcmA;
+        it.length = 2 * data.len();
+        it.data = data.to_vec();
+    });
     sample.to_pcm16().into()
 }
 

@@ -135,7 +135,10 @@ impl Extended {
     ) {
         let (patch, operator) = (&mut patches.voices[EXTENDED_VOICE].patch, OPERATOR_ORDER[number]);
         let feedback = if number == 0 || self.shares_feedback { source.feedback } else { patch.feedback };
-        *patch = Fm { feedback, operators: patch.operators, ..*source };
+        *patch = source.with(|it| {
+            it.feedback = feedback;
+            it.operators = patch.operators;
+        });
         patch.operators[operator] = source.operators[operator];
         self.operators[number].is_enabled = source.operators[operator].enabled;
         patches.write_operator(EXTENDED_VOICE, operator);

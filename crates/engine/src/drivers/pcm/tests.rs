@@ -21,7 +21,7 @@ fn sine(length: usize) -> Sample {
 /// One generic instrument for each sample.
 fn bank(samples: Vec<Sample>) -> Bank {
     let instrument = |index: usize| {
-        let mut instrument = Instrument { kind: Kind::Sample, ..Instrument::default() };
+        let mut instrument = Instrument::new(Kind::Sample);
         instrument.sample.initial_sample = index as i16;
         instrument
     };
@@ -192,7 +192,11 @@ fn a_k053260_note_waits_for_one_period_of_the_last() {
 fn an_msm6258_note_panned_on_its_first_tick_loses_a_byte() {
     let mut data = vec![0x00; 2000];
     data[0] = 0xff;
-    let sample = Sample { encoding: Encoding::Vox, length: 4000, data, ..Sample::default() };
+    let sample = Sample::default().with(|it| {
+        it.encoding = Encoding::Vox;
+        it.length = 4000;
+        it.data = data;
+    });
     for pans in [false, true] {
         with_chip(0xab, &bank(vec![sample.clone()]), false, |bench| {
             if pans {
@@ -223,14 +227,13 @@ fn any_commands_macros_and_loops_leave_the_output_finite() {
     let samples = (0..24).map(|index| {
         let sample = sine([0, 1, 3, 300][index / 6]);
         let (encoding, center_rate) = (encodings[index % 6], random() as u32);
-        Sample {
-            data: sample.encode(encoding),
-            encoding,
-            center_rate,
-            looped: true,
-            loop_start: random() & 3,
-            ..sample
-        }
+        sample.with(|it| {
+            it.data = it.encode(encoding);
+            it.encoding = encoding;
+            it.center_rate = center_rate;
+            it.looped = true;
+            it.loop_start = random() & 3;
+        })
     });
     let mut bank = bank(samples.collect());
     for info in CHIPS {
@@ -240,7 +243,9 @@ fn any_commands_macros_and_loops_leave_the_output_finite() {
             instrument.sample.wavetable_length = random() as u8;
             for &target in ChannelMacro::ALL.iter().skip(index % 2) {
                 let values = (0..4).map(|_| random()).collect();
-                instrument.macros.set(Macro { mode: random() as u8 & 1, ..Macro::sequence(target, values) });
+                instrument
+                    .macros
+                    .set(Macro::sequence(target, values).with(|it| it.mode = random() as u8 & 1));
             }
         }
         with_chip(info.id, &bank, false, |bench| {

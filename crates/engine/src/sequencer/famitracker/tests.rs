@@ -10,22 +10,24 @@ const NES: u16 = 0x06;
 
 /// A song whose rows last four ticks, on one channel of one chip.
 fn module(chip: u16, channel: usize, macros: Vec<Macro>, rows: &[Row]) -> Song {
-    let mut tracks = vec![Track { effect_columns: 4, ..Track::default() }; channel + 1];
+    let mut tracks = vec![Track::default().with(|it| it.effect_columns = 4); channel + 1];
     tracks[channel].patterns.insert(0, Pattern { rows: rows.to_vec(), ..Pattern::default() });
     let kind = match chip {
         0x8a => InstrumentKind::Fds,
         0x9d => InstrumentKind::Opll,
         _ => InstrumentKind::Nes,
     };
-    let instrument = Instrument { kind, macros: macros.into_iter().collect(), ..Instrument::default() };
-    Song {
-        origin: Origin::FamiTracker,
-        chips: vec![ChipEntry { id: chip, channels: channel + 1, ..ChipEntry::default() }],
-        subsongs: vec![Subsong { speeds: Groove::new(&[4]), tracks, ..Subsong::default() }],
-        bank: Bank { instruments: vec![instrument], ..Bank::default() },
-        compatibility: Compatibility { linear_pitch: false, ..Compatibility::default() },
-        ..Song::default()
-    }
+    let instrument = Instrument::new(kind).with(|it| it.macros = macros.into_iter().collect());
+    Song::default().with(|it| {
+        it.origin = Origin::FamiTracker;
+        it.chips = vec![ChipEntry::new(chip, channel + 1)];
+        it.subsongs = vec![Subsong::default().with(|it| {
+            it.speeds = Groove::new(&[4]);
+            it.tracks = tracks;
+        })];
+        it.bank = Bank { instruments: vec![instrument], ..Bank::default() };
+        it.compatibility = Compatibility::default().with(|it| it.linear_pitch = false);
+    })
 }
 
 fn row(note: Note, effects: &[(Fx, u8)]) -> Row {
@@ -106,7 +108,10 @@ fn an_arpeggio_without_a_second_interval_has_two_notes() {
 
 #[test]
 fn an_arpeggio_sequence_undoes_the_pitch_sequence_while_it_runs() {
-    let pitch = Macro { mode: 1, loop_point: Some(0), ..Macro::sequence(ChannelMacro::Pitch, vec![-2]) };
+    let pitch = Macro::sequence(ChannelMacro::Pitch, vec![-2]).with(|it| {
+        it.mode = 1;
+        it.loop_point = Some(0);
+    });
     let macros = vec![pitch, Macro::sequence(ChannelMacro::Arpeggio, vec![12, 0])];
     assert_eq!(periods(macros, &[row(A_3, &[])]), [128, 255, 257, 259]);
 }

@@ -4,9 +4,9 @@ use super::features::{Draft, FEATURES, OLD_LOWEST_NOTE};
 use super::{SIGNATURE, embedded, macros, upgrade};
 use crate::error::Result;
 use crate::furnace::layout::Stream;
-use crate::furnace::{Output, WRITTEN_VERSION, assets, put_block};
+use crate::furnace::{WRITTEN_VERSION, assets, put_block};
 use crate::report::Report;
-use crate::{Bank, Error, Instrument, InstrumentKind};
+use crate::{Bank, Error, Instrument, InstrumentKind, Output};
 
 /// Writes one of a bank's instruments as a `.fui` file that Furnace 0.6.8 opens, with the samples
 /// and wavetables that it uses.

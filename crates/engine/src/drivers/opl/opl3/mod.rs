@@ -213,7 +213,10 @@ impl OplDriver {
         if self.layout.is_single(index) && kind == InstrumentKind::OplDrums {
             // A kit has one operator for each of the four drums.
             for (index, operator) in (self.layout.kick() + 1..).zip(fm.operators) {
-                self.voices[index].patch = Fm { operators: [operator; 4], block: 0, ..fm };
+                self.voices[index].patch = fm.with(|it| {
+                    it.operators = [operator; 4];
+                    it.block = 0;
+                });
                 self.set_patch(index, context);
             }
             return;
