@@ -243,7 +243,7 @@ impl Channel {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::output::Recording;
+    use crate::timer::probe::samples;
 
     fn chip(period: u16, limited_dma: bool, repeat: Option<Region>) -> Amiga {
         let mut chip = Amiga::new((1..=40).collect(), 1, limited_dma);
@@ -254,7 +254,7 @@ mod tests {
     }
 
     fn record(mut chip: Amiga, channel: usize, ticks: usize) -> Vec<i32> {
-        Recording::of_samples(CHANNELS, ticks, |output| chip.render(output)).left(channel)
+        samples(&mut chip, ticks, Amiga::render).left(channel)
     }
 
     #[test]

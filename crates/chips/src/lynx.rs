@@ -6,6 +6,11 @@ use crate::output::Steps;
 pub const CHANNELS: usize = 4;
 pub const TICKS_A_SECOND: f64 = 1e6;
 const STOPPED: u64 = u64::MAX;
+const REGISTER_BITS: u32 = 12;
+/// In [`Control::feedback`]: adds each step to the output in place of replacing it.
+const INTEGRATE: u16 = 0x200;
+/// The feedback bits that share a register with the timer's settings.
+const BESIDE_TIMER: u16 = INTEGRATE | 0x40;
 
 /// The register bits that nine tap switches select: 0 to 5, 7, 10 and 11.
 fn taps(switches: u16) -> u16 {
@@ -20,9 +25,9 @@ fn shifted(register: u16, taps: u16) -> u16 {
 pub fn cycle_length(switches: u16) -> u32 {
     let taps = taps(switches);
     // Twelve steps flush the bits above the highest tap, which are not part of the cycle.
-    let start = (0..12).fold(0, |register, _| shifted(register, taps));
+    let start = (0..REGISTER_BITS).fold(0, |register, _| shifted(register, taps));
     let later = std::iter::successors(Some(shifted(start, taps)), |&register| Some(shifted(register, taps)));
-    later.take(1 << 12).take_while(|&register| register != start).count() as u32 + 1
+    later.take(1 << REGISTER_BITS).take_while(|&register| register != start).count() as u32 + 1
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,7 +35,7 @@ pub struct Control {
     pub running: bool,
     /// The timer counts every 2^prescaler ticks.
     pub prescaler: u8,
-    /// Bits 0 to 8 are the tap switches. Bit 9 adds each step to the output in place of replacing it.
+    /// Bits 0 to 8 are the tap switches. Bit 9 makes the steps add up.
     pub feedback: u16,
 }
 
@@ -49,18 +54,26 @@ struct Channel {
 }
 
 impl Channel {
+    /// Brings the count up to `now`, reloading it if it has run out, and times the next step from there.
     fn retime(&mut self, now: u64) {
-        let (shift, running) = (self.control.prescaler & 7, self.control.running);
-        if running {
-            let elapsed = (now >> shift) - (self.counted_at >> shift);
-            self.count = u64::from(self.count)
-                .checked_sub(elapsed)
-                .filter(|&left| left > 0)
-                .map_or(self.reload, |left| left as u8);
+        let (shift, since) = (self.control.prescaler & 7, std::mem::replace(&mut self.counted_at, now));
+        self.due = STOPPED;
+        if !self.control.running {
+            return;
         }
-        self.counted_at = now;
-        self.due =
-            if running && self.count != 0 { now + ((u64::from(self.count) + 1) << shift) } else { STOPPED };
+        let elapsed = (now >> shift) - (since >> shift);
+        self.count = if elapsed < self.count.into() { self.count - elapsed as u8 } else { self.reload };
+        if self.count != 0 {
+            self.due = now + ((u64::from(self.count) + 1) << shift);
+        }
+    }
+
+    /// Shifts the register, and returns the level that follows.
+    #[inline]
+    fn step(&mut self, taps: u16) -> i8 {
+        self.register = shifted(self.register, taps);
+        let step = if self.register & 1 != 0 { self.volume } else { self.volume.wrapping_neg() };
+        if self.control.feedback & INTEGRATE != 0 { self.level.saturating_add(step) } else { step }
     }
 }
 
@@ -109,8 +122,7 @@ impl Lynx {
 
     pub fn set_control(&mut self, channel: usize, control: Control) {
         let channel = &mut self.channels[channel % CHANNELS];
-        // Only these two feedback bits share a register with the timer's settings.
-        let timer = |control: Control| Control { feedback: control.feedback & 0x240, ..control };
+        let timer = |control: Control| Control { feedback: control.feedback & BESIDE_TIMER, ..control };
         if timer(std::mem::replace(&mut channel.control, control)) != timer(control) {
             channel.retime(self.now);
         }
@@ -133,14 +145,7 @@ impl Lynx {
             };
             report(start, channel.level);
             while channel.due < self.now {
-                channel.register = shifted(channel.register, taps);
-                let step =
-                    if channel.register & 1 != 0 { channel.volume } else { channel.volume.wrapping_neg() };
-                let level = if channel.control.feedback & 0x200 != 0 {
-                    channel.level.saturating_add(step)
-                } else {
-                    step
-                };
+                let level = channel.step(taps);
                 if std::mem::replace(&mut channel.level, level) != level {
                     report(channel.due, level);
                 }
@@ -153,14 +158,14 @@ impl Lynx {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::output::Recording;
+    use crate::timer::probe;
 
     fn steps(feedback: u16) -> Vec<i32> {
         let mut chip = Lynx::default();
         chip.set_volume(0, 50);
         chip.set_control(0, Control { running: true, prescaler: 1, feedback });
         chip.set_reload(0, 4);
-        let levels = Recording::of_steps(CHANNELS, 60, |output| chip.render(output)).left(0);
+        let levels = probe::steps(&mut chip, 60, Lynx::render).left(0);
         levels.iter().step_by(10).map(|level| level / 60).collect()
     }
 
@@ -171,7 +176,7 @@ mod tests {
 
     #[test]
     fn the_integrator_adds_steps_and_clips() {
-        assert_eq!(steps(0x204), [0, 50, 100, 127, 77, 27]);
+        assert_eq!(steps(INTEGRATE | 4), [0, 50, 100, 127, 77, 27]);
     }
 
     #[test]

@@ -4,12 +4,16 @@
 use std::sync::LazyLock;
 
 use crate::output::Steps;
-use crate::wavetable::{Divider, WaveVoice};
+use crate::timer::Divider;
+use crate::wavetable::WaveVoice;
 
 pub const CHANNELS: usize = 6;
 pub const WAVE_LENGTH: usize = 32;
 pub const FIRST_NOISE_CHANNEL: usize = 4;
 const SILENT: usize = 31;
+const NOISE_TAPS: u32 = 0b10_0001_1000_0000_0011;
+const LFO_DEPTH: u8 = 0x03;
+const LFO_HALT: u8 = 0x80;
 /// The level of half a DAC step, falling by 1.5 dB for each step of attenuation.
 static GAINS: LazyLock<[f32; SILENT]> =
     LazyLock::new(|| std::array::from_fn(|step| 128.0 * 8.0 / 6.0 * (step as f32 / -4.0).exp2()));
@@ -65,11 +69,12 @@ impl Channel {
 
     fn gains(&self) -> [f32; 2] {
         self.balance.map(|balance| {
+            // Four bits are widened to the volume's five, a little unevenly.
             let balance = match balance & 15 {
                 level @ (0 | 8) => 2 * level,
                 level => 2 * level + 1,
             };
-            let attenuation = usize::from(62 - balance - (self.volume & 31));
+            let attenuation = usize::from(31 - balance) + usize::from(!self.volume & 31);
             GAINS.get(attenuation).copied().filter(|_| self.mode != Mode::Off).unwrap_or(0.0)
         })
     }
@@ -82,7 +87,7 @@ impl Channel {
         changed(0, (self.noise_register & 1) as u8 * 31);
         for shift in 0..self.noise_divider.skip(ticks) {
             let before = self.noise_register;
-            let feedback = (before & 0b10_0001_1000_0000_0011).count_ones() & 1;
+            let feedback = (before & NOISE_TAPS).count_ones() & 1;
             self.noise_register = before >> 1 | feedback << 17;
             if (before ^ self.noise_register) & 1 != 0 {
                 changed(first + shift * period, (self.noise_register & 1) as u8 * 31);
@@ -125,22 +130,28 @@ impl PcEngine {
         Self { channels: [channel; CHANNELS], lfo_control: 0, lfo_period: 0, centred }
     }
 
+    /// Whether the second channel modulates the first.
+    pub fn modulates(&self) -> bool {
+        self.lfo_control & LFO_DEPTH != 0
+    }
+
     fn step_period(&self, index: usize) -> usize {
-        let slowed = index == 1 && self.lfo_control & 3 != 0;
+        let slowed = index == 1 && self.modulates();
         let factor = if slowed { usize::from(self.lfo_period.wrapping_sub(1)) + 1 } else { 1 };
         ticks_per_step(self.channels[index].period.into()) * factor
     }
 
     fn is_stepping(&self, index: usize) -> bool {
-        self.channels[index].mode == Mode::Wave && (index != 1 || self.lfo_control & 0x80 == 0)
+        self.channels[index].mode == Mode::Wave && (index != 1 || self.lfo_control & LFO_HALT == 0)
     }
 
     /// Render the first channel before the second, which can modulate it.
     pub fn render_channel(&mut self, index: usize, output: &mut Steps) {
         let index = index % CHANNELS;
-        if index != 0 || self.lfo_control & 3 == 0 || !self.is_stepping(0) {
+        if index != 0 || !self.modulates() || !self.is_stepping(0) {
             return self.play(index, self.step_period(index), output);
         }
+        // A copy of the modulator runs ahead, one step at a time.
         let Channel { mut voice, wave, .. } = self.channels[1];
         voice.divider.set_period(self.step_period(1));
         while !output.is_empty() {
@@ -150,12 +161,9 @@ impl PcEngine {
                 ticks = ticks.min(voice.divider.countdown + 1);
                 voice.skip(WAVE_LENGTH, ticks - 1);
             }
-            let offset = (i32::from(wave[voice.position]) - 16) << (2 * ((self.lfo_control & 3) - 1));
-            self.play(
-                0,
-                ticks_per_step(i32::from(self.channels[0].period) + offset),
-                &mut output.take(ticks),
-            );
+            let offset = (i32::from(wave[voice.position]) - 16) << (2 * ((self.lfo_control & LFO_DEPTH) - 1));
+            let period = ticks_per_step(i32::from(self.channels[0].period) + offset);
+            self.play(0, period, &mut output.take(ticks));
         }
     }
 
@@ -189,7 +197,7 @@ impl PcEngine {
 mod tests {
     use super::*;
     use crate::output::Recording;
-    use crate::wavetable::assert_cuts_do_not_matter;
+    use crate::timer::probe::{assert_cuts_do_not_matter, edges};
 
     fn chip(centred: bool) -> PcEngine {
         let mut chip = PcEngine::new(centred, 1000.0);
@@ -220,15 +228,14 @@ mod tests {
     #[test]
     fn the_second_wave_offsets_the_first_period() {
         let levels = levels(PcEngine { lfo_control: 1, ..chip(false) }, 70);
-        let edges: Vec<_> = (1..70).filter(|&tick| levels[tick] != levels[tick - 1]).collect();
-        assert_eq!(edges, [40, 52, 64]);
+        assert_eq!(edges(&levels), [40, 52, 64]);
     }
 
     #[test]
     fn output_does_not_depend_on_how_time_is_cut() {
         let mut chip = PcEngine { lfo_control: 1, lfo_period: 3, ..chip(true) };
         chip.channels[5].noise = Some(31);
-        assert_cuts_do_not_matter(chip, CHANNELS, 9999, |chip, output| {
+        assert_cuts_do_not_matter(chip, 9999, |chip, output| {
             (0..CHANNELS).for_each(|index| chip.render_channel(index, &mut output.fork()));
         });
     }

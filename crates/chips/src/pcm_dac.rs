@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 const FRACTION_BITS: u32 = 16;
+/// It bounds the frames that one tick can pass.
+pub const LARGEST_STEP: u32 = 0xff_ffff;
 const SINC_TAPS: usize = 8;
 const SINC_PHASES: usize = 1024;
 
@@ -32,6 +34,7 @@ pub enum Repeat {
     PingPong,
 }
 
+/// Frames, and the part of them that loops.
 pub struct Sound<'a> {
     pub frames: &'a [i16],
     pub repeat: Option<(Range<usize>, Repeat)>,
@@ -87,9 +90,8 @@ impl DacVoice {
             }),
             Interpolation::Sinc => self.fill_with(levels, sound, |frames, fraction| {
                 let weights = sinc[(fraction as usize * SINC_PHASES) >> FRACTION_BITS];
-                (frames.into_iter().zip(weights).map(|(frame, weight)| f32::from(frame) * weight).sum::<f32>()
-                    as i16)
-                    .into()
+                let terms = frames.into_iter().zip(weights).map(|(frame, weight)| f32::from(frame) * weight);
+                (terms.sum::<f32>() as i16).into()
             }),
         }
     }
@@ -104,7 +106,7 @@ impl DacVoice {
         let mut voice = *self;
         let end = sound.repeat.as_ref().map_or(sound.frames.len(), |(range, _)| range.end);
         for level in levels {
-            voice.fraction += voice.step & 0xff_ffff;
+            voice.fraction += voice.step & LARGEST_STEP;
             for _ in 0..voice.fraction >> FRACTION_BITS {
                 if voice.backwards || voice.position + 1 >= end {
                     voice.turn(sound);

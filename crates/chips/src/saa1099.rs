@@ -16,6 +16,8 @@ const WRITE_GRID: usize = 16;
 /// The generators run this much late, so that a write can be moved either way onto the grid.
 const WRITE_DELAY: usize = WRITE_GRID / 2;
 const NOISE_FROM_TONE: u8 = 3;
+/// Where the 18-bit noise register takes its feedback.
+const NOISE_TAPS: u32 = 1 << 17 | 1 << 10;
 /// The output for each of the 32 time slots that one volume step is on for.
 const SLOT_LEVEL: f32 = 11.35;
 
@@ -79,7 +81,7 @@ impl Envelope {
             return;
         }
         self.position += if self.control & COARSE != 0 { 2 } else { 1 };
-        let length = if self.shape() / 2 == 2 { 32 } else { 16 };
+        let length = if matches!(self.shape(), 4 | 5) { 32 } else { 16 };
         if self.position >= length {
             self.position -= length;
             self.running = self.shape() % 2 == 1;
@@ -91,15 +93,15 @@ impl Envelope {
 
     fn levels(&self) -> [i32; 2] {
         let full = if self.control & COARSE != 0 { 14 } else { 15 };
-        let level = full
-            & match self.shape() {
-                _ if !self.running => 0,
-                0 => 0,
-                1 => 15,
-                2 | 3 => !self.position,
-                _ if self.position >= 16 => !self.position,
-                _ => self.position,
-            };
+        let level = match self.shape() {
+            _ if !self.running => 0,
+            0 => 0,
+            1 => full,
+            2 | 3 => full & !self.position,
+            // The second half of a triangle.
+            _ if self.position >= 16 => full & !self.position,
+            _ => full & self.position,
+        };
         [level.into(), i32::from(if self.control & MIRRORED != 0 { full - level } else { level })]
     }
 }
@@ -123,7 +125,7 @@ struct Group {
 impl Group {
     #[inline(always)]
     fn shift_noise(&mut self) {
-        self.noise_register = self.noise_register >> 1 ^ ((self.noise_register & 1) * 0x20400);
+        self.noise_register = self.noise_register >> 1 ^ ((self.noise_register & 1) * NOISE_TAPS);
     }
 
     #[inline(always)]
@@ -157,6 +159,20 @@ impl Group {
         }
     }
 
+    /// Makes every edge and noise shift that falls before the tick `end`.
+    #[inline(always)]
+    fn run_until(&mut self, end: usize) {
+        for index in 0..GROUP {
+            while self.tones[index].countdown < end {
+                self.flip(index);
+            }
+        }
+        while self.noise_rate != NOISE_FROM_TONE && self.noise_countdown < end {
+            self.shift_noise();
+            self.noise_countdown += 128 << self.noise_rate;
+        }
+    }
+
     fn render(&mut self, first_channel: usize, output: &mut Steps) {
         let length = output.len();
         let audible = self.tones.map(|tone| tone.volumes != [0; 2]);
@@ -170,16 +186,7 @@ impl Group {
         let (mut tick, mut reported) = (0, [None; GROUP]);
         loop {
             // Generators that nobody hears only catch up here, and make no stop of their own.
-            let caught_up = (tick + 1).min(length);
-            for index in 0..GROUP {
-                while self.tones[index].countdown < caught_up {
-                    self.flip(index);
-                }
-            }
-            while own_noise_clock && self.noise_countdown < caught_up {
-                self.shift_noise();
-                self.noise_countdown += 128 << self.noise_rate;
-            }
+            self.run_until((tick + 1).min(length));
             if tick >= length {
                 break;
             }
@@ -285,16 +292,15 @@ impl Saa1099 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::output::Recording;
+    use crate::timer::probe::{assert_cuts_do_not_matter, edges, steps};
 
     #[test]
     fn a_new_pitch_waits_for_the_next_edge() {
         let mut chip = Saa1099::default();
         chip.set_volumes(4, [15, 0]);
         chip.set_pitch(4, 6, 11);
-        let levels = Recording::of_steps(CHANNELS, 2300, |output| chip.render(output)).left(4);
-        let edges: Vec<usize> = (1..levels.len()).filter(|&tick| levels[tick - 1] != levels[tick]).collect();
-        assert_eq!((levels[0], edges), (5448, vec![263, 1263, 2263]));
+        let levels = steps(&mut chip, 2300, Saa1099::render).left(4);
+        assert_eq!((levels[0], edges(&levels)), (5448, vec![263, 1263, 2263]));
     }
 
     #[test]
@@ -316,17 +322,11 @@ mod tests {
 
     #[test]
     fn output_does_not_depend_on_how_time_is_cut() {
-        let mut whole = Saa1099::default();
-        whole.set_volumes(2, [15, 7]);
-        whole.set_sources(2, true, true);
-        whole.set_pitch(1, 7, 3);
-        whole.write_envelope(2, 0x8a);
-        let mut cut = whole.clone();
-        let in_pieces = Recording::of_steps(CHANNELS, 9999, |output| {
-            while !output.is_empty() {
-                cut.render(&mut output.take(77));
-            }
-        });
-        assert_eq!(in_pieces, Recording::of_steps(CHANNELS, 9999, |output| whole.render(output)));
+        let mut chip = Saa1099::default();
+        chip.set_volumes(2, [15, 7]);
+        chip.set_sources(2, true, true);
+        chip.set_pitch(1, 7, 3);
+        chip.write_envelope(2, 0x8a);
+        assert_cuts_do_not_matter(chip, 9999, Saa1099::render);
     }
 }

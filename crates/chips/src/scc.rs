@@ -4,7 +4,7 @@ use crate::output::Steps;
 use crate::wavetable::WaveVoice;
 
 pub const WAVE_LENGTH: usize = 32;
-const MOST_CHANNELS: usize = 5;
+pub const MOST_CHANNELS: usize = 5;
 /// An SCC voice stops on its current step at shorter periods.
 const SHORTEST_SCC_PERIOD: usize = 10;
 
@@ -77,14 +77,14 @@ impl Scc {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::output::Recording;
+    use crate::timer::probe::steps;
 
     fn levels(model: Model, channel: usize, period: usize) -> Vec<i32> {
         let mut chip = Scc::new(model, 1000.0);
         chip.set_wave(3, std::array::from_fn(|step| 16 + step as i8));
         chip.set_volume(channel, 15);
         chip.set_period(channel, period);
-        Recording::of_steps(MOST_CHANNELS, 30, |output| chip.render(output)).left(channel)
+        steps(&mut chip, 30, Scc::render).left(channel)
     }
 
     #[test]

@@ -6,10 +6,11 @@
 //! 0 - dddddd    the latched period's high bits
 //! ```
 
+use crate::one_bit::OneBit;
 use crate::output::Steps;
 
 pub const CHANNELS: usize = 4;
-const NOISE: usize = 3;
+pub const NOISE: usize = 3;
 const WHITE_NOISE: u8 = 0b100;
 const RATE_FROM_THIRD_TONE: u8 = 0b011;
 /// A quarter of full scale, falling by 2 dB a step.
@@ -52,15 +53,20 @@ impl Model {
             zero_period: 1024,
         }
     }
+
+    #[inline]
+    fn shifted_noise(self, register: u32, white: bool) -> u32 {
+        let [first, second] = self.noise_taps.map(|tap| register & tap != 0);
+        let feedback = first != (white && second != self.ncr_noise);
+        register >> 1 | if feedback { self.feedback_bit } else { 0 }
+    }
 }
 
 #[derive(Clone, Copy)]
 struct Channel {
     period: u16,
     attenuation: u8,
-    /// Ticks until the counter next runs out.
-    countdown: usize,
-    high: bool,
+    signal: OneBit,
 }
 
 #[derive(Clone)]
@@ -80,7 +86,7 @@ impl Sn76489 {
     pub fn new(model: Model, rate: f64) -> Self {
         Self {
             model,
-            channels: [Channel { period: 0, attenuation: 15, countdown: 0, high: false }; CHANNELS],
+            channels: [Channel { period: 0, attenuation: 15, signal: OneBit::default() }; CHANNELS],
             latched: 0,
             noise_control: 0,
             noise_register: model.noise_seed,
@@ -115,10 +121,8 @@ impl Sn76489 {
     }
 
     pub fn render(&mut self, output: &mut Steps) {
-        if !output.is_empty() {
-            (0..NOISE).for_each(|index| self.render_tone(index, output));
-            self.render_noise(output);
-        }
+        (0..NOISE).for_each(|index| self.render_tone(index, output));
+        self.render_noise(output);
     }
 
     fn tone_period(&self, index: usize) -> usize {
@@ -136,64 +140,40 @@ impl Sn76489 {
     }
 
     fn render_tone(&mut self, index: usize, output: &mut Steps) {
-        let (period, [left, right]) = (self.tone_period(index), self.high_level(index));
-        let channel = &mut self.channels[index];
-        if period <= self.longest_ultrasonic_period || [left, right] == [0; 2] {
-            output.set(index, 0, left / 2, right / 2);
-            let edges = output.len().saturating_sub(channel.countdown).div_ceil(period);
-            channel.high ^= edges % 2 == 1;
-            channel.countdown += edges * period;
+        let (period, high) = (self.tone_period(index), self.high_level(index));
+        let signal = &mut self.channels[index].signal;
+        if period <= self.longest_ultrasonic_period || high == [0; 2] {
+            output.set(index, 0, high[0] / 2, high[1] / 2);
+            signal.skip_square(period, output.len());
         } else {
-            let mut tick = 0;
-            while tick < output.len() {
-                if tick == channel.countdown {
-                    channel.high = !channel.high;
-                    channel.countdown += period;
-                }
-                let on = i32::from(channel.high);
-                output.set(index, tick, left * on, right * on);
-                tick = channel.countdown;
-            }
+            signal.render_square(index, period, [[0; 2], high], output);
         }
-        channel.countdown -= output.len();
     }
 
     fn render_noise(&mut self, output: &mut Steps) {
+        let high = self.high_level(NOISE);
+        // Nobody can tell where a silent noise generator is in its sequence, so it rests.
+        if high == [0; 2] {
+            return output.set(NOISE, 0, 0, 0);
+        }
         let period = match self.noise_control & 3 {
             RATE_FROM_THIRD_TONE => 2 * self.tone_period(2),
             rate => 32 << rate,
         };
-        let [left, right] = self.high_level(NOISE);
         let (model, white) = (self.model, self.noise_control & WHITE_NOISE != 0);
-        let (channel, register) = (&mut self.channels[NOISE], &mut self.noise_register);
-        // Nobody can tell where a silent noise generator is in its sequence, so it rests.
-        if [left, right] == [0; 2] {
-            return output.set(NOISE, 0, 0, 0);
-        }
-        let mut tick = 0;
-        while tick < output.len() {
-            let was_high = channel.high;
-            if tick == channel.countdown {
-                let [first, second] = model.noise_taps.map(|tap| *register & tap != 0);
-                let feedback = first != (white && second != model.ncr_noise);
-                *register = *register >> 1 | if feedback { model.feedback_bit } else { 0 };
-                channel.high = *register & 1 != 0;
-                channel.countdown += period;
-            }
-            if tick == 0 || channel.high != was_high {
-                let on = i32::from(channel.high);
-                output.set(NOISE, tick, left * on, right * on);
-            }
-            tick = channel.countdown;
-        }
-        channel.countdown -= output.len();
+        let register = &mut self.noise_register;
+        let shift = |_| {
+            *register = model.shifted_noise(*register, white);
+            *register & 1 != 0
+        };
+        self.channels[NOISE].signal.render(NOISE, period, [[0; 2], high], shift, output);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::output::Recording;
+    use crate::timer::probe::{self, assert_cuts_do_not_matter, steps};
 
     fn chip(model: Model, bytes: &[u8]) -> Sn76489 {
         let mut chip = Sn76489::new(model, 223_721.0);
@@ -202,8 +182,7 @@ mod tests {
     }
 
     fn rising_edges(mut chip: Sn76489, channel: usize, ticks: usize) -> Vec<usize> {
-        let levels = Recording::of_steps(CHANNELS, ticks, |output| chip.render(output)).left(channel);
-        (1..ticks).filter(|&tick| levels[tick - 1] == 0 && levels[tick] != 0).collect()
+        probe::rising_edges(&steps(&mut chip, ticks, Sn76489::render).left(channel))
     }
 
     #[test]
@@ -215,7 +194,7 @@ mod tests {
     fn period_zero_is_the_longest_on_ti_chips_and_the_shortest_on_segas() {
         assert_eq!(rising_edges(chip(Model::SN76489, &[0x90]), 0, 5000), [2048, 4096]);
         let mut sega = chip(Model::SEGA, &[0x90]);
-        assert_eq!(Recording::of_steps(CHANNELS, 3, |output| sega.render(output)).left(0), [-4095; 3]);
+        assert_eq!(steps(&mut sega, 3, Sn76489::render).left(0), [-4095; 3]);
     }
 
     #[test]
@@ -228,13 +207,7 @@ mod tests {
 
     #[test]
     fn output_does_not_depend_on_how_time_is_cut() {
-        let mut whole = chip(Model::SEGA, &[0x87, 0x01, 0x92, 0xc3, 0x00, 0xe7, 0xf1]);
-        let mut cut = whole.clone();
-        let in_pieces = Recording::of_steps(CHANNELS, 999, |output| {
-            while !output.is_empty() {
-                cut.render(&mut output.take(7));
-            }
-        });
-        assert_eq!(in_pieces, Recording::of_steps(CHANNELS, 999, |output| whole.render(output)));
+        let chip = chip(Model::SEGA, &[0x87, 0x01, 0x92, 0xc3, 0x00, 0xe7, 0xf1]);
+        assert_cuts_do_not_matter(chip, 999, Sn76489::render);
     }
 }

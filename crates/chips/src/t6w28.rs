@@ -1,6 +1,7 @@
 //! The Neo Geo Pocket's T6W28: an SN76489 with a volume for each side and a noise period of its own.
 //! A tick is 16 clocks.
 
+use crate::one_bit::OneBit;
 use crate::output::Steps;
 
 pub const CHANNELS: usize = 4;
@@ -15,8 +16,14 @@ const LEVELS: [i32; 16] = [0, 1, 2, 3, 4, 5, 7, 9, 12, 15, 19, 24, 31, 39, 50, 6
 struct Channel {
     period: usize,
     levels: [i32; 2],
-    countdown: usize,
-    high: bool,
+    signal: OneBit,
+}
+
+impl Channel {
+    /// The output swings to both sides of 0.
+    fn swing(&self) -> [[i32; 2]; 2] {
+        [self.levels.map(|level| -level), self.levels]
+    }
 }
 
 #[derive(Clone)]
@@ -56,49 +63,30 @@ impl T6w28 {
 
     fn render_tone(&mut self, index: usize, output: &mut Steps) {
         let channel = &mut self.channels[index];
-        let ([left, right], period) = (channel.levels, channel.period.max(1));
-        if period <= LONGEST_ULTRASONIC_PERIOD || [left, right] == [0; 2] {
-            output.set(index, 0, 0, 0);
-            let edges = output.len().saturating_sub(channel.countdown).div_ceil(period);
-            channel.high ^= edges % 2 == 1 && channel.period != 0;
-            channel.countdown += edges * period;
-        } else {
-            let mut tick = 0;
-            while tick < output.len() {
-                if tick == channel.countdown {
-                    channel.high = !channel.high;
-                    channel.countdown += period;
-                }
-                let sign = if channel.high { 1 } else { -1 };
-                output.set(index, tick, left * sign, right * sign);
-                tick = channel.countdown;
-            }
+        if channel.period > LONGEST_ULTRASONIC_PERIOD && channel.levels != [0; 2] {
+            return channel.signal.render_square(index, channel.period, channel.swing(), output);
         }
-        channel.countdown -= output.len();
+        output.set(index, 0, 0, 0);
+        match channel.period {
+            // The counter runs out, and the wave stands still.
+            0 => _ = channel.signal.timer.skip(output.len(), 1),
+            period => channel.signal.skip_square(period, output.len()),
+        }
     }
 
     fn render_noise(&mut self, output: &mut Steps) {
         let (channel, register) = (&mut self.channels[NOISE], &mut self.noise_register);
-        let [left, right] = channel.levels;
-        if [left, right] == [0; 2] {
-            channel.countdown = 0;
+        if channel.levels == [0; 2] {
+            channel.signal.timer.next = 0;
             return output.set(NOISE, 0, 0, 0);
         }
-        let mut tick = 0;
-        while tick < output.len() {
-            let before = *register;
-            if tick == channel.countdown {
-                let feedback = if self.white_noise { before >> 15 ^ before >> 12 } else { before >> 14 };
-                *register = before << 1 | feedback & 1;
-                channel.countdown += (2 * channel.period).max(1);
-            }
-            if tick == 0 || (before ^ *register) & 1 != 0 {
-                let sign = if *register & 1 == 0 { 1 } else { -1 };
-                output.set(NOISE, tick, left * sign, right * sign);
-            }
-            tick = channel.countdown;
-        }
-        channel.countdown -= output.len();
+        channel.signal.high = *register & 1 == 0;
+        let shift = |_| {
+            let feedback = if self.white_noise { *register >> 15 ^ *register >> 12 } else { *register >> 14 };
+            *register = *register << 1 | feedback & 1;
+            *register & 1 == 0
+        };
+        channel.signal.render(NOISE, (2 * channel.period).max(1), channel.swing(), shift, output);
     }
 }
 
@@ -106,13 +94,14 @@ impl T6w28 {
 mod tests {
     use super::*;
     use crate::output::Recording;
+    use crate::timer::probe::steps;
 
     fn record(channel: usize, period: u16, white: bool) -> Recording {
         let mut chip = T6w28::default();
         chip.set_period(channel, period);
         chip.set_volumes(channel, [15, 12]);
         chip.restart_noise(white);
-        Recording::of_steps(CHANNELS, 400, |output| chip.render(output))
+        steps(&mut chip, 400, T6w28::render)
     }
 
     #[test]

@@ -1,21 +1,33 @@
-//! The Atari 2600's TIA: two channels, each a 5-bit divider that clocks a 5-bit noise register and a
-//! 4-bit pulse register. A tick is one clock.
+//! The Atari 2600's TIA: two channels, each a divider that steps a 9-bit shift register. Its top five
+//! bits make noise and its low four the wave. A tick is one clock.
 //!
 //! ```text
-//! shape bits 0-1   what holds the pulse register: nothing, nothing, all but 2 steps in 31, the noise
-//! shape bits 2-3   its feedback: 4-bit noise, divide by 2, the noise register, divide by 6
+//! shape bits 0-1   when the wave moves: always (0, 1), twice in 31 steps, when the noise is high
+//! shape bits 2-3   what enters it: 4-bit noise, a square of 2 steps, the noise, a square of 6 steps
 //! ```
+//!
+//! Shape 0 fills the register with ones, and shape 8 joins both parts into 9-bit noise.
 
 use crate::output::{SHARED, Steps};
 
 pub const CHANNELS: usize = 2;
 /// The dividers count twice a scan line.
 pub const CLOCKS_PER_LINE: usize = 228;
-/// The clocks of a line on which the dividers count, the registers shift, both happen again, and the
-/// pitch routine runs. A write's place among them decides how every later note and noise falls.
-const EVENT_CLOCKS: [usize; 5] = [8, 36, 80, 148, 227];
+/// What happens on which clock of a line. A write's place among these decides how every later note
+/// and noise falls.
+const EVENTS: [(usize, Event); 5] =
+    [(8, Event::Count), (36, Event::Step), (80, Event::Count), (148, Event::Step), (227, Event::Dither)];
+const WAVE_BITS: u32 = 4;
+const REGISTER_BITS: u32 = 9;
 /// The load on the output pins, in units of one volume step's conductance.
 const LOAD: i32 = 30;
+
+#[derive(Clone, Copy)]
+enum Event {
+    Count,
+    Step,
+    Dither,
+}
 
 /// How the two output pins are wired.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,19 +39,50 @@ pub enum Mixing {
     Stereo,
 }
 
-#[derive(Clone, Copy, Default)]
+/// What enters a noise register that is tapped at its end and at `tap`. It never sticks at 0.
+fn noise_input(register: u16, tap: u32) -> bool {
+    register == 0 || (register ^ register >> tap) & 1 != 0
+}
+
+/// The register after a step. The chip sets a step up as soon as the last one is made, so part of
+/// it still follows the `earlier` shape.
+#[inline]
+fn stepped(register: u16, earlier: u8, shape: u8) -> u16 {
+    let (noise, wave) = (register >> WAVE_BITS, register % (1 << WAVE_BITS));
+    let into_noise = match earlier {
+        0 => true,
+        4 | 8 | 12 => noise_input(register, WAVE_BITS),
+        _ => noise_input(noise, 2),
+    };
+    let into_wave = match shape {
+        0 => true,
+        1..4 => noise_input(wave, 1),
+        4..8 => wave & 0b1000 == 0,
+        8..12 => noise & 1 != 0,
+        // A ring of three bits, which also finds its way out of the pattern that is not in its cycle.
+        _ => wave & 0b0010 == 0 || wave >> 1 == 0b101,
+    };
+    let wave_moves = match earlier & 3 {
+        2 => noise >> 1 == 1,
+        3 => noise & 1 != 0,
+        _ => true,
+    };
+    let wave = if wave_moves { wave >> 1 | u16::from(into_wave) << (WAVE_BITS - 1) } else { wave };
+    u16::from(into_noise) << (REGISTER_BITS - 1) | noise >> 1 << WAVE_BITS | wave
+}
+
+#[derive(Clone, Copy)]
 struct Channel {
     shape: u8,
+    /// The shape on the first count after the last step.
+    earlier_shape: u8,
     period: u8,
     volume: u8,
-    divider: u8,
-    noise: u8,
-    pulse: u8,
-    /// The divider's carry takes effect over two counts, with these latched in between.
-    carried: bool,
-    noise_output: bool,
-    noise_feedback: bool,
-    pulse_held: bool,
+    /// Five bits. It has to wrap before it meets a period that was set below it.
+    count: u8,
+    /// From the count that meets the period until the next.
+    steps: bool,
+    register: u16,
     dither: Dither,
 }
 
@@ -53,43 +96,36 @@ struct Dither {
 }
 
 impl Channel {
+    /// The register and the first step are those that Furnace starts with.
+    fn new() -> Self {
+        Self {
+            shape: 0,
+            earlier_shape: 4,
+            period: 0,
+            volume: 0,
+            count: 0,
+            steps: false,
+            register: 0b1010,
+            dither: Dither::default(),
+        }
+    }
+
     #[inline]
     fn count(&mut self) {
-        let (gating, feedback) = (self.shape & 3, self.shape >> 2);
-        if self.carried {
-            self.noise_output = self.noise & 1 != 0;
-            self.pulse_held = match gating {
-                2 => self.noise & 0x1e != 2,
-                3 => !self.noise_output,
-                _ => false,
-            };
-            self.noise_feedback = if gating == 0 {
-                (self.pulse ^ self.noise) & 1 != 0 || (self.noise, self.pulse) == (0, 10) || feedback == 0
-            } else {
-                (self.noise >> 2 ^ self.noise) & 1 != 0 || self.noise == 0
-            };
+        if self.steps {
+            self.earlier_shape = self.shape;
         }
-        self.carried = self.divider == self.period;
-        self.divider = if self.carried { 0 } else { (self.divider + 1) & 31 };
+        self.steps = self.count == self.period;
+        self.count = if self.steps { 0 } else { (self.count + 1) & 31 };
     }
 
     /// Returns the output.
     #[inline]
-    fn shift(&mut self) -> i32 {
-        let (gating, feedback) = (self.shape & 3, self.shape >> 2);
-        if self.carried {
-            self.noise = self.noise >> 1 | u8::from(self.noise_feedback) << 4;
-            if !self.pulse_held {
-                let top = match feedback {
-                    0 => (self.pulse >> 1 ^ self.pulse) & 1 != 0 && self.pulse != 10 && gating != 0,
-                    1 => self.pulse & 8 == 0,
-                    2 => !self.noise_output,
-                    _ => self.pulse & 2 == 0 && self.pulse & 14 != 0,
-                };
-                self.pulse = !(self.pulse >> 1) & 7 | u8::from(top) << 3;
-            }
+    fn step(&mut self) -> i32 {
+        if self.steps {
+            self.register = stepped(self.register, self.earlier_shape, self.shape);
         }
-        i32::from((self.pulse & 1) * self.volume)
+        i32::from(self.register & 1) * i32::from(self.volume)
     }
 
     fn run_dither(&mut self) {
@@ -122,10 +158,10 @@ fn pin_level(volume: i32, loudest: i32) -> i32 {
 impl Tia {
     pub fn new(mixing: Mixing) -> Self {
         Self {
-            channels: Default::default(),
+            channels: [Channel::new(); CHANNELS],
             mixing,
             next_event: 0,
-            countdown: EVENT_CLOCKS[0],
+            countdown: EVENTS[0].0,
             odd_line: false,
             outputs: [0; CHANNELS],
         }
@@ -151,23 +187,22 @@ impl Tia {
     pub fn render(&mut self, output: &mut Steps) {
         self.report(self.outputs, 0, output);
         while self.countdown < output.len() {
-            let event = self.next_event;
+            let (clock, event) = EVENTS[self.next_event];
             match event {
-                0 | 2 => self.channels.iter_mut().for_each(Channel::count),
-                1 | 3 => {
-                    let outputs = [self.channels[0].shift(), self.channels[1].shift()];
+                Event::Count => self.channels.iter_mut().for_each(Channel::count),
+                Event::Step => {
+                    let outputs = self.channels.each_mut().map(Channel::step);
                     if std::mem::replace(&mut self.outputs, outputs) != outputs {
                         self.report(outputs, self.countdown, output);
                     }
                 }
-                _ => {
+                Event::Dither => {
                     self.channels[usize::from(self.odd_line)].run_dither();
                     self.odd_line = !self.odd_line;
                 }
             }
-            self.next_event = (event + 1) % EVENT_CLOCKS.len();
-            self.countdown +=
-                (EVENT_CLOCKS[self.next_event] + CLOCKS_PER_LINE - EVENT_CLOCKS[event]) % CLOCKS_PER_LINE;
+            self.next_event = (self.next_event + 1) % EVENTS.len();
+            self.countdown += (EVENTS[self.next_event].0 + CLOCKS_PER_LINE - clock) % CLOCKS_PER_LINE;
         }
         self.countdown -= output.len();
     }
@@ -195,6 +230,7 @@ impl Tia {
 mod tests {
     use super::*;
     use crate::output::Recording;
+    use crate::timer::probe::{edges, runs};
 
     fn record(shape: u8, set_period: impl Fn(&mut Tia, usize)) -> Recording {
         let mut chip = Tia::new(Mixing::Joined);
@@ -220,6 +256,25 @@ mod tests {
     }
 
     #[test]
+    fn the_square_of_six_steps_is_reached_from_any_state() {
+        for start in 0..1 << REGISTER_BITS {
+            let states = std::iter::successors(Some(start), |&register| Some(stepped(register, 12, 12)));
+            let bits: Vec<i32> = states.skip(8).take(14).map(|register| i32::from(register & 1)).collect();
+            assert_eq!(runs(&bits)[..3], [3; 3], "from {start:b}");
+        }
+    }
+
+    #[test]
+    fn a_period_set_below_the_count_waits_for_it_to_wrap() {
+        let mut channel = Channel { count: 10, period: 5, ..Channel::new() };
+        let counts = (1..).find(|_| {
+            channel.count();
+            channel.steps
+        });
+        assert_eq!(counts, Some(32 - 10 + 6));
+    }
+
+    #[test]
     fn joined_channels_compress_each_other() {
         let recording = record(0, |_, _| {});
         assert_eq!((recording.left(0)[9999], recording.mix()[9999][0]), (10922, 16383));
@@ -228,7 +283,7 @@ mod tests {
     #[test]
     fn a_fine_period_lies_between_two_whole_ones() {
         let levels = steps(record(4, |chip, channel| chip.set_fine_period(channel, 0x980)));
-        let edges = levels.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        let edges = edges(&levels).len();
         assert!((4000 / 11 + 5..4000 / 10 - 5).contains(&edges), "{edges}");
     }
 }

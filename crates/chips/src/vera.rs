@@ -1,21 +1,26 @@
-//! The Commander X16's VERA: sixteen oscillators with 6-bit waveforms. A tick is 512 clocks. Its
-//! sample channel is a plain DAC, with [`SAMPLE_VOLUMES`] as its only peculiarity.
+//! The Commander X16's VERA: sixteen oscillators with 6-bit waveforms. Its sample channel is a
+//! plain DAC, with [`SAMPLE_VOLUMES`] as its only peculiarity.
 
 use std::sync::LazyLock;
 
 use crate::output::Samples;
 
 pub const CHANNELS: usize = 16;
+pub const CLOCKS_PER_TICK: f64 = 512.0;
 /// The sample channel's gain for each volume, in 64ths.
 pub const SAMPLE_VOLUMES: [u8; 16] = [0, 1, 2, 3, 4, 5, 6, 8, 11, 14, 18, 23, 30, 38, 49, 64];
 const BLOCK: usize = 256;
 const PHASE_MASK: u32 = 0x1ffff;
 const HALF_CYCLE: u32 = 0x10000;
 const NOISE_LENGTH: usize = 65_535;
+const NOISE_TAPS: u16 = 0x8016;
+const PULSE: u8 = 0;
+const SAW: u8 = 1;
+const TRIANGLE: u8 = 2;
 
 /// The six newest bits before each step of the one noise register, which steps once for each channel.
 static NOISE: LazyLock<Vec<u8>> = LazyLock::new(|| {
-    let next = |state: &u16| Some(state << 1 | (state & 0x8016).count_ones() as u16 & 1);
+    let next = |state: &u16| Some(state << 1 | (state & NOISE_TAPS).count_ones() as u16 & 1);
     std::iter::successors(Some(1), next).take(NOISE_LENGTH).map(|state| state as u8 & 63).collect()
 });
 
@@ -120,11 +125,12 @@ impl Vera {
             .enumerate()
             .map(|(tick, level)| (level, (start + frequency * (tick as u32 + 1)) & PHASE_MASK));
         match registers.waveform & 3 {
-            0 => ticks.for_each(|(out, phase)| *out = level(if phase >> 10 > width { 0 } else { 63 })),
-            1 => ticks.for_each(|(out, phase)| *out = level(phase >> 11 ^ bend)),
-            2 => {
-                ticks.for_each(|(out, phase)| *out = level((phase >> 10 ^ ((phase >> 16) * 63) ^ bend) & 63))
-            }
+            PULSE => ticks.for_each(|(out, phase)| *out = level(if phase >> 10 > width { 0 } else { 63 })),
+            SAW => ticks.for_each(|(out, phase)| *out = level(phase >> 11 ^ bend)),
+            TRIANGLE => ticks.for_each(|(out, phase)| {
+                let fold = phase / HALF_CYCLE * 63;
+                *out = level((phase >> 10 ^ fold ^ bend) & 63);
+            }),
             _ => {
                 let interval_mask =
                     if self.revision >= Revision::SlowNoise { PHASE_MASK } else { HALF_CYCLE - 1 };

@@ -1,52 +1,18 @@
 //! The voice that every wavetable chip shares: a divider that steps through a table.
 
 use crate::output::Steps;
+use crate::timer::Divider;
 
 /// Steps that come faster than this are averaged in groups, which bounds a voice's cost. A group is
 /// a fixed part of the wave, so this adds nothing inharmonic.
 const HIGHEST_STEP_RATE: f64 = 160_000.0;
 
-/// A down-counter that fires once a period.
-#[derive(Clone, Copy, Debug)]
-pub struct Divider {
-    period: usize,
-    /// Ticks until it next fires; at 0 it fires on the coming tick.
-    pub countdown: usize,
-}
-
-impl Divider {
-    pub const fn new(period: usize) -> Self {
-        Self { period: if period == 0 { 1 } else { period }, countdown: 0 }
-    }
-
-    pub fn period(&self) -> usize {
-        self.period
-    }
-
-    /// Takes effect when the divider next fires.
-    pub fn set_period(&mut self, period: usize) {
-        self.period = period.max(1);
-    }
-
-    /// Starts a whole period now.
-    pub fn restart(&mut self) {
-        self.countdown = self.period;
-    }
-
-    /// Passes `ticks` and returns how often the divider fired.
-    #[inline]
-    pub fn skip(&mut self, ticks: usize) -> usize {
-        let fired = if ticks > self.countdown { (ticks - self.countdown).div_ceil(self.period) } else { 0 };
-        self.countdown = self.countdown + fired * self.period - ticks;
-        fired
-    }
-}
-
 /// A position in a wave, and the divider that moves it. The wave and its levels are the chip's.
 #[derive(Clone, Copy, Debug)]
-pub struct WaveVoice {
+pub(crate) struct WaveVoice {
     pub divider: Divider,
     pub position: usize,
+    /// The fewest ticks for which a level is held.
     shortest_hold: usize,
 }
 
@@ -79,7 +45,7 @@ impl WaveVoice {
         if self.position >= wave.len() {
             self.position = 0;
         }
-        if self.divider.period < self.shortest_hold || wave.is_empty() {
+        if self.divider.period() < self.shortest_hold || wave.is_empty() {
             return self.render_groups(channel, wave, level, output);
         }
         let mut held = level(wave[self.position]);
@@ -94,11 +60,12 @@ impl WaveVoice {
                 held = next;
                 output.set(channel, tick, held[0], held[1]);
             }
-            tick += self.divider.period;
+            tick += self.divider.period();
         }
         self.divider.countdown = tick - output.len();
     }
 
+    /// Plays the mean of each group of steps.
     fn render_groups<T: Copy>(
         &mut self,
         channel: usize,
@@ -106,10 +73,10 @@ impl WaveVoice {
         level: impl Fn(T) -> [i32; 2],
         output: &mut Steps,
     ) {
-        let size = self.shortest_hold.div_ceil(self.divider.period).next_power_of_two();
+        let size = self.shortest_hold.div_ceil(self.divider.period()).next_power_of_two();
         let first_is_passed = usize::from(self.divider.countdown == 0);
         let mut position = (self.position + first_is_passed) % wave.len().max(1);
-        let mut next_step = self.divider.countdown + first_is_passed * self.divider.period;
+        let mut next_step = self.divider.countdown + first_is_passed * self.divider.period();
         let mut tick = 0;
         while tick < output.len() && !wave.is_empty() {
             let start = position & !(size - 1);
@@ -120,37 +87,19 @@ impl WaveVoice {
             if size >= wave.len() {
                 break;
             }
-            tick = next_step + (end - position - 1) * self.divider.period;
-            next_step = tick + self.divider.period;
+            tick = next_step + (end - position - 1) * self.divider.period();
+            next_step = tick + self.divider.period();
             position = if end < wave.len() { end } else { 0 };
         }
         self.skip(wave.len(), output.len());
     }
 }
 
-/// Asserts that a core sounds the same whether its time comes whole or in pieces.
-#[cfg(test)]
-pub(crate) fn assert_cuts_do_not_matter<Chip: Clone>(
-    mut whole: Chip,
-    channels: usize,
-    ticks: usize,
-    render: impl Fn(&mut Chip, &mut Steps),
-) {
-    use crate::output::Recording;
-    let mut cut = whole.clone();
-    let in_pieces = Recording::of_steps(channels, ticks, |output| {
-        while !output.is_empty() {
-            render(&mut cut, &mut output.take(37));
-        }
-    });
-    assert!(in_pieces.mix().iter().any(|&level| level != [0; 2]), "the chip is silent");
-    assert!(in_pieces == Recording::of_steps(channels, ticks, |output| render(&mut whole, output)));
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::output::Recording;
+    use crate::timer::probe::assert_cuts_do_not_matter;
 
     const WAVE: [i32; 4] = [0, 4, 8, 20];
 
@@ -191,7 +140,7 @@ mod tests {
     #[test]
     fn output_does_not_depend_on_how_time_is_cut() {
         for period in [1, 3, 5, 37, 100] {
-            assert_cuts_do_not_matter(voice(6.0 * HIGHEST_STEP_RATE, period), 1, 999, render);
+            assert_cuts_do_not_matter(voice(6.0 * HIGHEST_STEP_RATE, period), 999, render);
         }
     }
 }

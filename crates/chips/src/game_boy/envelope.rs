@@ -1,8 +1,8 @@
 //! The volume envelope, and what rewriting its register does to a sounding note ("zombie mode").
 
 use super::Model;
+use super::register::RISES;
 
-const UP: u8 = 0x08;
 const PERIOD: u8 = 0x07;
 
 #[derive(Clone, Copy, Default)]
@@ -22,7 +22,7 @@ impl Envelope {
 
     pub fn clock(&mut self, frame: u8, control: u8) {
         if std::mem::take(&mut self.due) && control & PERIOD != 0 {
-            self.finished |= self.volume == if control & UP != 0 { 15 } else { 0 };
+            self.finished |= self.volume == if control & RISES != 0 { 15 } else { 0 };
             if !self.finished {
                 self.step(control);
             }
@@ -35,17 +35,18 @@ impl Envelope {
         }
     }
 
+    /// Moves the volume, and lets a finished envelope go on from there.
     pub fn shift(&mut self, change: i32) {
         (self.volume, self.finished) = ((i32::from(self.volume) + change).clamp(0, 15) as u8, false);
     }
 
     fn step(&mut self, control: u8) {
-        self.volume = (self.volume + if control & UP != 0 { 1 } else { 15 }) & 15;
+        self.volume = (self.volume + if control & RISES != 0 { 1 } else { 15 }) & 15;
     }
 
     /// On the earlier models the register passes through `0xff` on its way to the new value.
     pub fn rewrite(&mut self, model: Model, before: u8, after: u8) {
-        if matches!(model, Model::Original | Model::ColorRevisionC) {
+        if model.is_early() {
             self.change(before, 0xff);
             self.change(0xff, after);
         } else {
@@ -53,14 +54,17 @@ impl Envelope {
         }
     }
 
+    /// A change of direction mirrors the volume. An envelope that stood still makes one step if it
+    /// is given a period, or is written to rise again.
     fn change(&mut self, before: u8, after: u8) {
-        let was_waiting = before & PERIOD == 0 && !self.finished;
-        match (before & UP != 0, after & UP != 0) {
-            (false, true) => return self.volume = (30 + u8::from(was_waiting) - self.volume) & 15,
-            (true, false) => self.volume = (16 - self.volume) & 15,
-            _ => {}
+        let (rose, rises) = (before & RISES != 0, after & RISES != 0);
+        let stood_still = before & PERIOD == 0 && !self.finished;
+        if rose != rises {
+            let mirror: u8 = if rose { 16 } else { 14 + u8::from(stood_still) };
+            self.volume = mirror.wrapping_sub(self.volume) & 15;
         }
-        if was_waiting && (after & PERIOD != 0 || before & after & UP != 0) {
+        let steps = if rises { rose } else { after & PERIOD != 0 };
+        if stood_still && steps {
             self.step(after);
         }
     }

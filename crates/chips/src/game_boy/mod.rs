@@ -1,39 +1,33 @@
 //! The Game Boy's sound unit: two pulses, a wave and noise.
 //!
-//! ```text
-//!       pulse (10, 15)             wave (1a)                 noise (1f)
-//! +0    sweep: period, down, shift  on, bank, double length   -
-//! +1    duty, length                length                    length
-//! +2    volume, up, period          volume                    volume, up, period
-//! +3    frequency low               frequency low             shift, short, divisor
-//! +4    trigger, use length, frequency high
-//! 25    left and right switches     30 to 3f  wave memory
-//! ```
-//!
 //! Writes take their turn, 16 cycles each, because the clicks and volume tricks that drivers make
 //! with them depend on it.
 
+mod channel;
 mod envelope;
 mod noise;
+pub mod register;
 mod sweep;
 
 use crate::output::Steps;
-use crate::wavetable::WaveVoice;
+use channel::Channel;
 use envelope::Envelope;
 use noise::Noise;
+use register::{
+    BOTH_BANKS, CONTROL, FREQUENCY, LENGTH, MODE, PER_CHANNEL, RISES, SECOND_BANK, SWITCHES, TRIGGER, VOLUME,
+    WAVE_MEMORY,
+};
 use sweep::Sweep;
 
 /// Processor cycles for each of this core's ticks.
 pub const CYCLES_PER_TICK: u32 = 2;
 pub const CHANNELS: usize = 4;
-const WAVE: usize = 2;
-const NOISE: usize = 3;
+pub const WAVE: usize = 2;
+pub const NOISE: usize = 3;
 const DUTIES: [u8; 4] = [0b1000_0000, 0b1000_0001, 0b1110_0001, 0b0111_1110];
 const TICKS_PER_WRITE: usize = 8;
 /// The 512 Hz frame sequencer.
 const TICKS_PER_FRAME: usize = 4096;
-/// A DAC fades in or out over this many writes' time: 50 microseconds.
-const FULL_CHARGE: i32 = 13;
 /// Half of a DAC step at full master volume.
 const HALF_STEP: i32 = 272;
 
@@ -46,25 +40,10 @@ pub enum Model {
     Advance,
 }
 
-#[derive(Clone, Copy)]
-struct Channel {
-    registers: [u8; 5],
-    voice: WaveVoice,
-    envelope: Envelope,
-    active: bool,
-    length: u16,
-    /// What is output until the next step, after a trigger or a change of duty.
-    held: Option<u8>,
-    charge: i32,
-}
-
-impl Channel {
-    fn frequency(&self) -> u16 {
-        u16::from_le_bytes([self.registers[3], self.registers[4] & 7])
-    }
-
-    fn uses_length(&self) -> bool {
-        self.registers[4] & 0x40 != 0
+impl Model {
+    /// The models before the Color's revision E differ in their timing and their glitches.
+    fn is_early(self) -> bool {
+        matches!(self, Self::Original | Self::ColorRevisionC)
     }
 }
 
@@ -80,6 +59,7 @@ pub struct GameBoy {
     switches: u8,
     frame: u8,
     ticks_into_frame: usize,
+    /// A ring of addresses and values that wait for their turn.
     queue: [[u8; 2]; 256],
     queue_start: u8,
     queue_end: u8,
@@ -90,19 +70,10 @@ pub struct GameBoy {
 impl GameBoy {
     /// `rate` is this core's ticks a second.
     pub fn new(model: Model, rate: f64) -> Self {
-        let channel = Channel {
-            registers: [0; 5],
-            voice: WaveVoice::new(rate),
-            envelope: Envelope::default(),
-            active: false,
-            length: 0,
-            held: None,
-            charge: 0,
-        };
         Self {
             model,
-            channels: [channel; CHANNELS],
-            sweep: Sweep::default(),
+            channels: std::array::from_fn(|index| Channel::new(index == WAVE, rate)),
+            sweep: Sweep::new(),
             noise: Noise::default(),
             wave: [0; 64],
             wave_buffer: 0,
@@ -117,80 +88,61 @@ impl GameBoy {
         }
     }
 
-    /// `register` is the address less `0xff00`.
-    pub fn write(&mut self, register: u8, value: u8) {
+    pub fn write(&mut self, address: u8, value: u8) {
         if self.queue_end.wrapping_add(1) == self.queue_start {
             self.apply_next_write();
         }
-        self.queue[usize::from(self.queue_end)] = [register, value];
+        self.queue[usize::from(self.queue_end)] = [address, value];
         self.queue_end = self.queue_end.wrapping_add(1);
     }
 
     /// Changes a sounding note's envelope without the glitches of a write, which the hardware cannot.
     pub fn reshape_envelope(&mut self, index: usize, register: u8) {
         let channel = &mut self.channels[index % CHANNELS];
-        channel.envelope.shift(i32::from(register >> 4) - i32::from(channel.registers[2] >> 4));
+        channel.envelope.shift(i32::from(register >> 4) - i32::from(channel.registers[VOLUME] >> 4));
         // With these bits clear the DAC would be off, and could not be brought back.
-        channel.registers[2] = if register & 0xf8 == 0 { 8 } else { register };
+        channel.registers[VOLUME] = if register & 0xf8 == 0 { RISES } else { register };
     }
 
     fn apply_next_write(&mut self) {
-        let [register, value] = self.queue[usize::from(self.queue_start)];
+        let [address, value] = self.queue[usize::from(self.queue_start)];
         self.queue_start = self.queue_start.wrapping_add(1);
-        match usize::from(register) {
-            register @ 0x10..=0x23 => self.write_channel((register - 0x10) / 5, (register - 0x10) % 5, value),
-            0x25 => self.switches = value,
-            register @ 0x30..=0x3f => {
+        match address {
+            register::FIRST..=0x23 => {
+                let place = usize::from(address - register::FIRST);
+                self.write_channel(place / PER_CHANNEL, place % PER_CHANNEL, value);
+            }
+            SWITCHES => self.switches = value,
+            WAVE_MEMORY..=0x3f => {
                 // The Advance writes to the bank that is not chosen for playing.
-                let second_bank =
-                    self.model == Model::Advance && self.channels[WAVE].registers[0] & 0x40 == 0;
-                let at = 32 * usize::from(second_bank) + 2 * (register & 15);
+                let plays_first = self.channels[WAVE].registers[MODE] & SECOND_BANK == 0;
+                let bank = usize::from(self.model == Model::Advance && plays_first);
+                let at = 32 * bank + 2 * usize::from(address - WAVE_MEMORY);
                 self.wave[at..at + 2].copy_from_slice(&[value >> 4, value & 15]);
             }
             _ => {}
         }
     }
 
-    fn dac_is_on(&self, index: usize) -> bool {
-        let registers = self.channels[index].registers;
-        if index == WAVE { registers[0] & 0x80 != 0 } else { registers[2] & 0xf8 != 0 }
-    }
-
     fn write_channel(&mut self, index: usize, register: usize, value: u8) {
-        let before = std::mem::replace(&mut self.channels[index].registers[register], value);
-        let (dac_is_on, full_length) = (self.dac_is_on(index), if index == WAVE { 256 } else { 64 });
         let channel = &mut self.channels[index];
+        let before = std::mem::replace(&mut channel.registers[register], value);
+        let dac_is_on = channel.dac_is_on();
         match register {
-            0 if index == 0 => {
-                channel.active &= self.sweep.write(before, value);
-                self.sweep.run_if_due(channel);
-            }
-            1 => {
-                channel.length = full_length - u16::from(value) % full_length;
+            MODE if index == 0 => self.sweep.rewritten(channel),
+            LENGTH => {
+                channel.load_length(value);
                 if index < WAVE && channel.active && (before ^ value) >> 6 != 0 {
-                    channel
-                        .held
-                        .get_or_insert(DUTIES[usize::from(before >> 6)] >> channel.voice.position & 1);
+                    let level = DUTIES[usize::from(before >> 6)] >> channel.voice.position & 1;
+                    channel.held.get_or_insert(level);
                 }
             }
-            2 if index != WAVE && channel.active && dac_is_on => {
-                channel.envelope.rewrite(self.model, before, value)
+            VOLUME if index != WAVE && channel.active && dac_is_on => {
+                channel.envelope.rewrite(self.model, before, value);
             }
-            4 => {
-                let triggers = value & 0x80 != 0;
-                let reloads = triggers && channel.length == 0;
-                if reloads {
-                    channel.length = full_length;
-                }
-                // Switching the length on in the first half of its period counts once more.
-                if channel.uses_length() && (reloads || before & 0x40 == 0) && self.frame % 2 == 1 {
-                    channel.active &= channel.length != 1;
-                    channel.length = channel.length.saturating_sub(1);
-                    if triggers && channel.length == 0 {
-                        channel.length = full_length - 1;
-                    }
-                }
-                if triggers {
+            CONTROL => {
+                channel.control_length(before, self.frame % 2 == 1);
+                if value & TRIGGER != 0 {
                     self.trigger(index);
                 }
             }
@@ -199,37 +151,19 @@ impl GameBoy {
         self.channels[index].active &= dac_is_on;
     }
 
-    fn period(&self, index: usize) -> usize {
-        (2048 - usize::from(self.channels[index].frequency())) << usize::from(index != WAVE)
-    }
-
     fn trigger(&mut self, index: usize) {
-        let period = self.period(index);
         let channel = &mut self.channels[index];
         let was_active = std::mem::replace(&mut channel.active, true);
-        channel.envelope = Envelope::triggered(channel.registers[2]);
-        let delay = match (index, self.model) {
-            (WAVE, _) => 2,
-            (_, Model::Original | Model::ColorRevisionC) => {
-                if was_active {
-                    3
-                } else {
-                    5
-                }
-            }
-            _ => {
-                if was_active {
-                    1
-                } else {
-                    3
-                }
-            }
+        channel.envelope = Envelope::triggered(channel.registers[VOLUME]);
+        // The first step comes a few ticks late.
+        let delay = match index {
+            WAVE => 2,
+            _ => 1 + 2 * usize::from(self.model.is_early()) + 2 * usize::from(!was_active),
         };
-        channel.voice.divider.countdown = period + delay;
-
+        channel.voice.divider.countdown = channel.period() + delay;
         match index {
             WAVE => (channel.voice.position, channel.held) = (0, Some(self.wave_buffer)),
-            NOISE => self.noise.trigger(channel.registers[3]),
+            NOISE => self.noise.trigger(channel.registers[FREQUENCY]),
             _ if !was_active => channel.held = Some(0),
             _ => {}
         }
@@ -242,11 +176,10 @@ impl GameBoy {
         self.frame = (self.frame + 1) % 8;
         for (index, channel) in self.channels.iter_mut().enumerate() {
             if index != WAVE && channel.active {
-                channel.envelope.clock(self.frame, channel.registers[2]);
+                channel.envelope.clock(self.frame, channel.registers[VOLUME]);
             }
-            if self.frame % 2 == 1 && channel.uses_length() && channel.length > 0 {
-                channel.length -= 1;
-                channel.active &= channel.length > 0;
+            if self.frame % 2 == 1 {
+                channel.clock_length();
             }
         }
         if self.frame % 4 == 3 {
@@ -259,11 +192,8 @@ impl GameBoy {
         if self.busy {
             self.apply_next_write();
         }
-        for index in 0..CHANNELS {
-            let target = if self.dac_is_on(index) { FULL_CHARGE } else { 0 };
-            let charge = &mut self.channels[index].charge;
-            self.busy |= *charge != target;
-            *charge += (target - *charge).signum();
+        for channel in &mut self.channels {
+            self.busy |= channel.fade_dac();
         }
     }
 
@@ -290,27 +220,25 @@ impl GameBoy {
 
     /// Each side's level for a sample of 0, and its change for each unit of the sample.
     fn dac(&self, index: usize) -> [[i32; 2]; 2] {
-        let Channel { charge, active, envelope, .. } = self.channels[index];
+        let channel @ Channel { active, envelope, .. } = &self.channels[index];
         [0x10, 0x01].map(|switch: u8| match (self.model, self.switches & switch << index != 0) {
             (Model::Advance, false) if index == WAVE => [30 * HALF_STEP, 0],
             (_, false) => [0, 0],
             (Model::Advance, true) if index == WAVE => [0, 2 * HALF_STEP],
             (Model::Advance, true) => {
-                [i32::from(envelope.volume) * i32::from(active) * HALF_STEP, -2 * HALF_STEP]
+                [i32::from(envelope.volume) * i32::from(*active) * HALF_STEP, -2 * HALF_STEP]
             }
             _ => {
-                let smooth_step = charge * charge * (3 * FULL_CHARGE - 2 * charge);
-                let half_step = HALF_STEP * smooth_step / FULL_CHARGE.pow(3);
+                let half_step = channel.faded(HALF_STEP);
                 [15 * half_step, -2 * half_step]
             }
         })
     }
 
     fn render_channel(&mut self, index: usize, output: &mut Steps) {
-        let (dac, period, dac_is_on) = (self.dac(index), self.period(index), self.dac_is_on(index));
-        let advance = self.model == Model::Advance;
+        let (dac, advance) = (self.dac(index), self.model == Model::Advance);
         let channel = &mut self.channels[index];
-        let [control, duty, volume_code, noise_control, _] = channel.registers;
+        let [mode, duty, volume_code, noise_control, _] = channel.registers;
         // A sample is scaled by a number of quarters.
         let quarters = match index {
             WAVE if advance && volume_code & 0x80 != 0 => 3,
@@ -320,8 +248,8 @@ impl GameBoy {
         let level = |sample: u8| dac.map(|[zero, unit]| zero + unit * ((i32::from(sample) * quarters) >> 2));
         if !channel.active {
             // A DAC that is switched off keeps its input while it fades.
-            let [left, right] =
-                level(if index == WAVE && !dac_is_on && !advance { self.wave_buffer } else { 0 });
+            let holds = index == WAVE && !channel.dac_is_on() && !advance;
+            let [left, right] = level(if holds { self.wave_buffer } else { 0 });
             return output.set(index, 0, left, right);
         }
         if index == NOISE {
@@ -329,12 +257,12 @@ impl GameBoy {
         }
         let pulse: [u8; 8] = std::array::from_fn(|step| DUTIES[usize::from(duty >> 6)] >> step & 1);
         let wave = match index {
-            WAVE if advance && control & 0x20 != 0 => &self.wave[..],
-            WAVE if advance && control & 0x40 != 0 => &self.wave[32..],
+            WAVE if advance && mode & BOTH_BANKS != 0 => &self.wave[..],
+            WAVE if advance && mode & SECOND_BANK != 0 => &self.wave[32..],
             WAVE => &self.wave[..32],
             _ => &pulse[..],
         };
-        let voice = &mut channel.voice;
+        let (period, voice) = (channel.period(), &mut channel.voice);
         voice.divider.set_period(period);
         let (ticks, first_step) = (output.len(), voice.divider.countdown);
         if channel.held.is_some() || quarters == 0 {

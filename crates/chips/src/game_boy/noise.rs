@@ -2,7 +2,7 @@
 
 use super::NOISE;
 use crate::output::Steps;
-use crate::wavetable::Divider;
+use crate::timer::Divider;
 
 const SHORT: u8 = 0x08;
 const COUNTER_BITS: usize = 14;

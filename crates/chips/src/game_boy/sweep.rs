@@ -1,55 +1,78 @@
-//! The first pulse's frequency sweep. It works on its own copy of the frequency.
+//! The first pulse's frequency sweep. It works each frequency out one step before it is played.
 
-use super::Channel;
+use super::channel::Channel;
+use super::register::MODE;
 
-const DOWN: u8 = 0x08;
 const HIGHEST: u16 = 0x7ff;
 
-#[derive(Clone, Copy, Default)]
+/// The sweep's register.
+#[derive(Clone, Copy)]
+struct Setting {
+    period: u8,
+    down: bool,
+    shift: u8,
+}
+
+impl Setting {
+    fn of(channel: &Channel) -> Self {
+        let register = channel.registers[MODE];
+        Self { period: register >> 4 & 7, down: register & 8 != 0, shift: register & 7 }
+    }
+}
+
+#[derive(Clone, Copy)]
 pub struct Sweep {
-    /// Counts up to 7, and wraps.
-    counter: u8,
-    /// The next frequency, which overflows when it was found by subtraction.
-    target: u16,
+    /// Three bits. It wraps while the period is 0.
+    countdown: u8,
+    next: u16,
+    /// Whether `next` was found by subtraction.
+    went_down: bool,
 }
 
 impl Sweep {
-    /// Returns whether the channel survives: turning upward after a downward sum stops it.
-    pub fn write(&mut self, before: u8, after: u8) -> bool {
-        after & DOWN != 0 || self.target + u16::from(before & DOWN != 0) <= HIGHEST
+    pub fn new() -> Self {
+        Self { countdown: 7, next: 0, went_down: false }
+    }
+
+    /// Follows a write to the register. Turning upward after a subtraction stops the channel.
+    pub fn rewritten(&mut self, channel: &mut Channel) {
+        channel.active &= Setting::of(channel).down || !self.went_down;
+        self.step_if_due(channel);
     }
 
     pub fn trigger(&mut self, channel: &mut Channel) {
-        (self.counter, self.target) = (!channel.registers[0] >> 4 & 7, 0);
-        if channel.registers[0] & 7 != 0 {
-            self.aim(channel);
+        let setting = Setting::of(channel);
+        *self = Self { countdown: setting.period, ..Self::new() };
+        if setting.shift != 0 {
+            self.plan(setting, channel);
         }
     }
 
     pub fn clock(&mut self, channel: &mut Channel) {
-        self.counter = (self.counter + 1) % 8;
-        self.run_if_due(channel);
+        self.countdown = self.countdown.wrapping_sub(1) % 8;
+        self.step_if_due(channel);
     }
 
-    pub fn run_if_due(&mut self, channel: &mut Channel) {
-        let control = channel.registers[0];
-        if control & 0x70 == 0 || self.counter != 7 {
+    fn step_if_due(&mut self, channel: &mut Channel) {
+        let setting = Setting::of(channel);
+        if setting.period == 0 || self.countdown != 0 {
             return;
         }
-        if control & 7 != 0 {
-            let [low, high] = ((self.target + u16::from(control & DOWN != 0)) & HIGHEST).to_le_bytes();
-            channel.registers[3] = low;
-            channel.registers[4] = channel.registers[4] & !7 | high;
+        if setting.shift != 0 {
+            // A subtraction's carry is added only now, so a change of direction lands one off.
+            let carry = i16::from(setting.down) - i16::from(self.went_down);
+            channel.set_frequency(self.next.wrapping_add_signed(carry) & HIGHEST);
         }
-        self.counter = !control >> 4 & 7;
-        self.aim(channel);
+        self.countdown = setting.period;
+        self.plan(setting, channel);
     }
 
     /// The channel stops as soon as the next frequency would be too high.
-    fn aim(&mut self, channel: &mut Channel) {
-        let (control, frequency) = (channel.registers[0], channel.frequency());
-        let (change, down) = (frequency >> (control & 7), control & DOWN != 0);
-        self.target = frequency + if down { change ^ HIGHEST } else { change };
-        channel.active &= down || self.target <= HIGHEST;
+    fn plan(&mut self, setting: Setting, channel: &mut Channel) {
+        let frequency = channel.frequency();
+        let change = frequency >> setting.shift;
+        self.next = if setting.down { frequency - change } else { frequency + change };
+        self.went_down = setting.down;
+        channel.active &= self.next <= HIGHEST;
     }
 }

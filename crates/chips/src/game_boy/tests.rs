@@ -1,6 +1,6 @@
 use super::*;
 use crate::output::Recording;
-use crate::wavetable::assert_cuts_do_not_matter;
+use crate::timer::probe::assert_cuts_do_not_matter;
 
 const TONE: [(u8, u8); 3] = [(0x11, 0x80), (0x13, 0xf0), (0x14, 0x87)];
 
@@ -42,6 +42,23 @@ fn a_sweep_that_would_overflow_stops_the_pulse_at_its_trigger() {
 }
 
 #[test]
+fn a_sweep_steps_128_times_a_second_by_a_fraction_of_the_frequency() {
+    let mut chip = chip(Model::Original, &[&[(0x10, 0x19), (0x12, 0xf0), (0x13, 0), (0x14, 0x84)]]);
+    let frequencies = [(); 3].map(|()| {
+        levels(&mut chip, 0, 4 * TICKS_PER_FRAME);
+        chip.channels[0].frequency()
+    });
+    assert_eq!(frequencies, [0x200, 0x100, 0x80]);
+}
+
+#[test]
+fn turning_a_falling_sweep_upward_stops_the_pulse() {
+    let writes = [&[(0x10, 0x7f), (0x12, 0xf0)][..], &TONE];
+    let volume = |sweep| volume_after(chip(Model::Original, &[&writes.concat(), &[(0x10, sweep)]]), 999);
+    assert_eq!([volume(0x7e), volume(0x77)], [15, 0]);
+}
+
+#[test]
 fn the_length_counter_ends_a_note() {
     let chip = chip(Model::Original, &[&[(0x11, 0xbe), (0x12, 0xf0), (0x13, 0xf0), (0x14, 0xc7)]]);
     assert_eq!([volume_after(chip.clone(), 2 * 4096), volume_after(chip, 3 * 4096 + 8)], [15, 0]);
@@ -72,7 +89,7 @@ fn output_does_not_depend_on_how_time_is_cut() {
     let wave = [(0x33, 0x9c), (0x1a, 0x80), (0x1c, 0x40), (0x1d, 0xc0), (0x1e, 0x87)];
     let noise = [(0x21, 0xf1), (0x22, 0x00), (0x23, 0x80)];
     let chip = chip(Model::Original, &[&[(0x10, 0x1b), (0x12, 0xf1)], &TONE, &wave, &noise]);
-    assert_cuts_do_not_matter(chip, CHANNELS, 70_000, GameBoy::render);
+    assert_cuts_do_not_matter(chip, 70_000, GameBoy::render);
 }
 
 #[test]

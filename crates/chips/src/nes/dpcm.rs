@@ -1,6 +1,6 @@
 //! The delta modulation channel.
 
-use crate::wavetable::Divider;
+use crate::timer::Divider;
 
 const NTSC: [u16; 16] = [428, 380, 340, 320, 286, 254, 226, 214, 190, 160, 142, 128, 106, 84, 72, 54];
 const PAL: [u16; 16] = [398, 354, 316, 298, 276, 236, 210, 198, 176, 148, 132, 118, 98, 78, 66, 50];

@@ -8,6 +8,10 @@ pub const MODULATION_LENGTH: usize = 32;
 const STEP: u32 = 1 << 16;
 /// The table entry that returns the counter to 0.
 const RESET: u8 = 4;
+/// The master volume at its loudest, in eighths.
+const MASTER_GAIN: i32 = 39;
+/// Frequencies have twelve bits.
+const HIGHEST: u16 = 0xfff;
 
 /// Whose modulator a song was written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +79,7 @@ impl Fds {
 
     /// What the modulator adds to the frequency. Both models round oddly, upward by up to two 64ths.
     fn offset(&self) -> i32 {
-        let (counter, frequency) = (i32::from(self.counter), i32::from(self.frequency & 0xfff));
+        let (counter, frequency) = (i32::from(self.counter), i32::from(self.frequency & HIGHEST));
         let wrapped = |share: i32, lowest: i32| ((share - lowest) & 255) + lowest;
         if self.model == Model::Furnace {
             let share = match counter * i32::from((self.depth & 63).min(32)) {
@@ -85,30 +89,24 @@ impl Fds {
             return frequency * share / 64;
         }
         let product = counter * i32::from(self.depth & 63);
-        let rounds = product & 15 != 0 && product & 0x800 == 0;
-        let share = (product >> 4)
-            + if !rounds {
-                0
-            } else if counter < 0 {
-                -1
-            } else {
-                2
-            };
+        let is_rounded = product & 15 != 0 && product & 0x800 == 0;
+        let rounding = if counter < 0 { -1 } else { 2 };
+        let share = (product >> 4) + if is_rounded { rounding } else { 0 };
         (frequency * wrapped(share, -64) + 32) >> 6
     }
 
     fn speed(&self) -> u32 {
         let offset = match self.model {
             Model::Hardware => self.offset(),
-            Model::Furnace if self.modulation_frequency & 0xfff == 0 => 0,
+            Model::Furnace if self.modulation_frequency & HIGHEST == 0 => 0,
             Model::Furnace => self.offset_at_last_step,
         };
-        (i32::from(self.frequency & 0xfff) + offset).max(0) as u32
+        (i32::from(self.frequency & HIGHEST) + offset).max(0) as u32
     }
 
     /// Runs the modulator for at most `ticks`, up to its next step, and returns for how long.
     fn run_modulator(&mut self, ticks: usize) -> usize {
-        let speed = u32::from(self.modulation_frequency & 0xfff);
+        let speed = u32::from(self.modulation_frequency & HIGHEST);
         if speed == 0 {
             return ticks;
         }
@@ -127,7 +125,7 @@ impl Fds {
     }
 
     pub fn render(&mut self, output: &mut Steps) {
-        let gain = i32::from((self.volume & 63).min(32)) * 39;
+        let gain = i32::from((self.volume & 63).min(32)) * MASTER_GAIN;
         output.set(0, 0, self.level, self.level);
         let mut tick = 0;
         while tick < output.len() {
@@ -139,12 +137,13 @@ impl Fds {
                     break;
                 }
                 let sample = self.wave[(self.phase / STEP) as usize % WAVE_LENGTH] & 63;
-                (tick, self.phase) =
-                    (tick + until_step as usize, self.phase.wrapping_add(speed * until_step));
+                tick += until_step as usize;
+                self.phase = self.phase.wrapping_add(speed * until_step);
                 self.level = (i32::from(sample) * gain) >> 3;
                 output.set(0, tick - 1, self.level, self.level);
             }
-            (tick, self.phase) = (end, self.phase.wrapping_add(speed.wrapping_mul((end - tick) as u32)));
+            self.phase = self.phase.wrapping_add(speed.wrapping_mul((end - tick) as u32));
+            tick = end;
         }
     }
 }
@@ -153,7 +152,7 @@ impl Fds {
 mod tests {
     use super::*;
     use crate::output::Recording;
-    use crate::wavetable::assert_cuts_do_not_matter;
+    use crate::timer::probe::assert_cuts_do_not_matter;
 
     fn chip(model: Model) -> Fds {
         Fds {
@@ -194,6 +193,6 @@ mod tests {
     #[test]
     fn output_does_not_depend_on_how_time_is_cut() {
         let chip = Fds { modulation_frequency: 999, depth: 20, table: [1; 32], ..chip(Model::Furnace) };
-        assert_cuts_do_not_matter(chip, 1, 20_000, Fds::render);
+        assert_cuts_do_not_matter(chip, 20_000, Fds::render);
     }
 }

@@ -5,6 +5,8 @@ use crate::output::Steps;
 use crate::wavetable::WaveVoice;
 
 pub const DAC: usize = 2;
+const PULSE_STEP: i32 = 640;
+const DAC_STEP: i32 = 128;
 
 #[derive(Clone, Copy)]
 struct Pulse {
@@ -34,6 +36,7 @@ impl Mmc5 {
         let voice = &mut self.pulses[channel % 2].voice;
         voice.divider.set_period(2 * (usize::from(timer & 0x7ff) + 1));
         if restarts {
+            // The last step, so that the next is the first.
             voice.position = 7;
         }
     }
@@ -41,7 +44,7 @@ impl Mmc5 {
     pub fn render_pulses(&mut self, output: &mut Steps) {
         for (index, Pulse { voice, duty, volume }) in self.pulses.iter_mut().enumerate() {
             let wave: [u8; 8] = std::array::from_fn(|step| DUTIES[usize::from(*duty)] >> step & 1);
-            match i32::from(*volume) * 640 {
+            match i32::from(*volume) * PULSE_STEP {
                 0 => voice.rest(index, wave.len(), output),
                 level => voice.render(index, &wave, |high| [i32::from(high) * level; 2], output),
             }
@@ -50,7 +53,8 @@ impl Mmc5 {
 
     /// Holds the DAC at `value`.
     pub fn render_dac(value: u8, output: &mut Steps) {
-        output.set(DAC, 0, i32::from(value) * 128, i32::from(value) * 128);
+        let level = i32::from(value) * DAC_STEP;
+        output.set(DAC, 0, level, level);
     }
 }
 

@@ -25,16 +25,16 @@ mod triangle;
 pub mod vrc6;
 
 use crate::output::{SHARED, Steps};
-use crate::wavetable::Divider;
+use crate::timer::Divider;
 use dpcm::Dpcm;
 use noise::Noise;
 use pulse::Pulse;
 use triangle::Triangle;
 
 pub const CHANNELS: usize = 5;
-const TRIANGLE: usize = 2;
-const NOISE: usize = 3;
-const DPCM: usize = 4;
+pub const TRIANGLE: usize = 2;
+pub const NOISE: usize = 3;
+pub const DPCM: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
@@ -183,6 +183,7 @@ impl Nes {
     }
 }
 
+/// Sets the levels that differ from those last `reported`.
 #[inline]
 fn report<const N: usize>(
     output: &mut Steps,

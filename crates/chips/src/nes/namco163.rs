@@ -5,7 +5,11 @@ use crate::output::Samples;
 /// Processor cycles for each channel's turn, which is this core's tick.
 pub const CYCLES_PER_TICK: u32 = 15;
 pub const CHANNELS: usize = 8;
+pub const HIGHEST_FREQUENCY: u32 = 0x3_ffff;
 const BLOCK: usize = 256;
+/// In four-bit samples: the whole memory, and one channel's registers.
+const MEMORY: usize = 256;
+const REGISTERS: usize = 16;
 
 #[derive(Clone, Copy, Default)]
 pub struct Channel {
@@ -21,12 +25,13 @@ pub struct Channel {
 }
 
 impl Channel {
+    /// Whether the channel is heard, and its wave extends to `address`.
     fn reaches(&self, address: usize) -> bool {
         self.volume > 0 && usize::from(self.start) + usize::from(self.length.wrapping_sub(1)) >= address
     }
 
     /// The channel's eight registers, as the 16 samples that they are to a wave.
-    fn registers(&self) -> [u8; 16] {
+    fn registers(&self) -> [u8; REGISTERS] {
         let (frequency, phase) = (self.frequency.to_le_bytes(), self.phase.to_le_bytes());
         let size = self.length.wrapping_neg() & !3 | frequency[2] & 3;
         let bytes = [frequency[0], phase[0], frequency[1], phase[1], size, phase[2], self.start, self.volume];
@@ -35,16 +40,17 @@ impl Channel {
 
     fn rest(&mut self, turns: u32) {
         let length = u32::from(self.length.wrapping_sub(1)) + 1;
-        self.phase = (self.phase + turns * (self.frequency & 0x3_ffff)) % (length << 16);
+        self.phase = (self.phase + turns * (self.frequency & HIGHEST_FREQUENCY)) % (length << 16);
         self.level = 0;
     }
 
     #[inline]
-    fn take_turn(&mut self, memory: &[u8; 256]) -> i32 {
+    fn take_turn(&mut self, memory: &[u8; MEMORY]) -> i32 {
         let sample = memory[usize::from(self.start.wrapping_add((self.phase >> 16) as u8))];
-        self.phase = (self.phase + (self.frequency & 0x3_ffff)) & 0xff_ffff;
+        self.phase = (self.phase + (self.frequency & HIGHEST_FREQUENCY)) & 0xff_ffff;
         if self.length != 0 && self.phase >> 16 >= u32::from(self.length) {
-            self.phase &= 0x3_ffff;
+            // Lengths are multiples of four, and a turn moves by less, so this keeps the overshoot.
+            self.phase %= 4 << 16;
         }
         self.level = (i32::from(sample & 15) - 8) * i32::from(self.volume & 15);
         self.level
@@ -54,7 +60,7 @@ impl Channel {
 #[derive(Clone)]
 pub struct Namco163 {
     /// Four-bit samples. The enabled channels' registers take 16 each from the end.
-    memory: [u8; 256],
+    memory: [u8; MEMORY],
     pub channels: [Channel; CHANNELS],
     enabled: usize,
     turn: usize,
@@ -64,7 +70,7 @@ pub struct Namco163 {
 impl Namco163 {
     /// Without `multiplexed` the channels are averaged, which the hardware cannot do.
     pub fn new(multiplexed: bool) -> Self {
-        Self { memory: [0; 256], channels: Default::default(), enabled: 1, turn: 0, multiplexed }
+        Self { memory: [0; MEMORY], channels: Default::default(), enabled: 1, turn: 0, multiplexed }
     }
 
     pub fn enabled_channels(&self) -> usize {
@@ -76,9 +82,13 @@ impl Namco163 {
         self.turn %= self.enabled;
     }
 
+    fn first_register(&self) -> usize {
+        MEMORY - REGISTERS * self.enabled
+    }
+
     /// Stops short of the channels' registers.
     pub fn load(&mut self, start: u8, samples: impl Iterator<Item = u8>) {
-        let free = self.memory.len() - 16 * self.enabled;
+        let free = self.first_register();
         self.memory[..free].iter_mut().skip(start.into()).zip(samples).for_each(|(at, sample)| *at = sample);
     }
 
@@ -98,8 +108,9 @@ impl Namco163 {
     }
 
     fn store_registers(&mut self, index: usize) {
-        self.memory[240 - 16 * index..][..16].copy_from_slice(&self.channels[index].registers());
-        self.memory[255] = self.enabled as u8 - 1;
+        self.memory[MEMORY - REGISTERS * (index + 1)..][..REGISTERS]
+            .copy_from_slice(&self.channels[index].registers());
+        self.memory[MEMORY - 1] = self.enabled as u8 - 1;
     }
 
     pub fn render(&mut self, output: &mut Samples) {
@@ -107,7 +118,7 @@ impl Namco163 {
         let scale = if self.multiplexed { 128.0 } else { 128.0 / count as f32 };
         while !output.is_empty() {
             let mut part = output.take(BLOCK);
-            if self.channels[..count].iter().any(|channel| channel.reaches(256 - 16 * count)) {
+            if self.channels[..count].iter().any(|channel| channel.reaches(self.first_register())) {
                 self.render_with_registers(scale, &mut part);
                 continue;
             }
@@ -134,18 +145,14 @@ impl Namco163 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::output::Recording;
+    use crate::timer::probe::samples;
 
     fn levels(multiplexed: bool, count: usize, start: u8) -> Vec<i32> {
         let mut chip = Namco163::new(multiplexed);
         chip.enable_channels(count);
         chip.load(start, 9..13);
         chip.channels[0] = Channel { frequency: 1 << 16, start, length: 4, volume: 1, ..Channel::default() };
-        Recording::of_samples(CHANNELS, 6, |output| {
-            chip.render(&mut output.take(3));
-            chip.render(output);
-        })
-        .left(0)
+        samples(&mut chip, 6, Namco163::render).left(0)
     }
 
     #[test]

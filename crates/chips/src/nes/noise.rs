@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::envelope::Envelope;
 use super::{Model, NOISE};
 use crate::output::Steps;
-use crate::wavetable::Divider;
+use crate::timer::Divider;
 
 const NTSC: [u16; 16] = [4, 8, 16, 32, 64, 96, 128, 160, 202, 254, 380, 508, 762, 1016, 2034, 4068];
 const PAL: [u16; 16] = [4, 7, 14, 30, 60, 88, 118, 148, 188, 236, 354, 472, 708, 944, 1890, 3778];

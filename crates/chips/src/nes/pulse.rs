@@ -2,7 +2,7 @@
 
 use super::Model;
 use super::envelope::Envelope;
-use crate::wavetable::Divider;
+use crate::timer::Divider;
 
 /// One bit for each eighth of the wave.
 pub const DUTIES: [u8; 4] = [0b0000_0001, 0b0000_0011, 0b0000_1111, 0b1111_1100];
@@ -83,7 +83,8 @@ impl Pulse {
         self.sweep_countdown = if reloads { self.sweep >> 4 & 7 } else { self.sweep_countdown - 1 };
     }
 
-    /// The sweep mutes the channel outside its range, even when it is switched off.
+    /// The sweep mutes the channel outside its range, even when it is switched off. The hardware
+    /// still plays a timer of 8, but Furnace does not.
     fn volume(&self) -> usize {
         if self.timer <= 8 || self.sweep_target() >= 0x800 { 0 } else { self.envelope.volume() }
     }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::output::Recording;
-use crate::wavetable::assert_cuts_do_not_matter;
+use crate::timer::probe::{assert_cuts_do_not_matter, rising_edges};
 
 const FULL_PULSE: i32 = 74 * 128;
 
@@ -13,10 +13,6 @@ fn chip(model: Model, writes: &[(u8, u8)]) -> Nes {
 fn record(writes: &[(u8, u8)], ticks: usize) -> Recording {
     let mut chip = chip(Model::Ricoh2A03, writes);
     Recording::of_steps(CHANNELS, ticks, |output| chip.render(&[0xff; 17], output))
-}
-
-fn rising_edges(levels: &[i32]) -> Vec<usize> {
-    (1..levels.len()).filter(|&tick| levels[tick - 1] == 0 && levels[tick] != 0).collect()
 }
 
 #[test]
@@ -87,6 +83,6 @@ fn output_does_not_depend_on_how_time_is_cut() {
     let others = [(8, 2), (0x0a, 50), (0x0b, 8), (0x0c, 0), (0x0e, 0), (0x0f, 8), (0x10, 0x4f), (0x15, 31)];
     for model in [Model::Ricoh2A03, Model::Euly5E01] {
         let chip = chip(model, &[&pulses[..], &others].concat());
-        assert_cuts_do_not_matter(chip, CHANNELS, 40_000, |chip, output| chip.render(&[0x5b], output));
+        assert_cuts_do_not_matter(chip, 40_000, |chip, output| chip.render(&[0x5b], output));
     }
 }

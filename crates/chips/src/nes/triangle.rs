@@ -2,7 +2,7 @@
 
 use super::Model;
 use super::envelope::Length;
-use crate::wavetable::Divider;
+use crate::timer::Divider;
 
 const HALT: u8 = 0x80;
 const FIRST_HALF_OF_SINE: [u8; 16] = [8, 9, 10, 12, 13, 14, 14, 15, 15, 15, 14, 14, 13, 12, 10, 9];

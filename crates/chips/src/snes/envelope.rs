@@ -16,6 +16,7 @@ pub(super) fn period(rate: u8) -> usize {
 /// 0 if the rate steps at the tick `now`. Rate 0 never steps.
 pub(super) fn ticks_until_step(rate: u8, now: u64) -> usize {
     const COUNTER_RANGE: u32 = 2048 * 3 * 5;
+    // The rates whose periods have a factor of 3 or 5 count from other points.
     let offset = match rate {
         0 => return usize::MAX,
         30.. => 0,

@@ -60,6 +60,7 @@ pub enum Write {
     NoiseRate(u8),
     DryVolume([i8; 2]),
     Echo(EchoSettings),
+    /// Only takes time.
     Wait,
 }
 
@@ -207,6 +208,13 @@ impl Snes {
                 modulator = levels;
             }
         }
+        self.render_shared(&mut mix, output);
+    }
+
+    /// What belongs to no one voice: the echo, and what clipping takes from the sum.
+    #[inline(always)]
+    fn render_shared(&mut self, mix: &mut Mix, output: &mut Samples) {
+        let length = output.len();
         let mut sounding = self.echo.run(&mut mix.echo, length);
         for side in 0..2 {
             let volume = i32::from(self.dry_volume[side]);

@@ -1,5 +1,6 @@
 use super::*;
 use crate::output::Recording;
+use crate::timer::probe::{peak, samples};
 
 /// Voice 1 at full gain and one sample a tick, on blocks that each have a header and one repeated byte.
 fn playing(blocks: &[(u8, u8)], interpolates: bool) -> Snes {
@@ -15,7 +16,7 @@ fn playing(blocks: &[(u8, u8)], interpolates: bool) -> Snes {
 }
 
 fn record(mut chip: Snes, ticks: usize) -> Recording {
-    Recording::of_samples(CHANNELS, ticks, |output| chip.render(output))
+    samples(&mut chip, ticks, Snes::render)
 }
 
 #[test]
@@ -32,8 +33,8 @@ fn an_overflowing_prediction_wraps() {
 
 #[test]
 fn interpolation_dulls_the_highest_frequency() {
-    let peak = |interpolates| record(playing(&[(0xb3, 0x4c)], interpolates), 40).left(1)[30].abs();
-    assert_eq!(100 * peak(true) / peak(false), 27);
+    let level = |interpolates| record(playing(&[(0xb3, 0x4c)], interpolates), 40).left(1)[30].abs();
+    assert_eq!(100 * level(true) / level(false), 27);
 }
 
 #[test]
@@ -78,19 +79,14 @@ fn the_echo_returns_after_its_delay_and_feeds_back() {
 
 #[test]
 fn output_does_not_depend_on_how_time_is_cut() {
-    let mut whole = echoing();
-    whole.write(Write::Wait, 50);
+    let mut chip = echoing();
+    chip.write(Write::Wait, 50);
     for write in [VoiceWrite::AttackDecay(0xfd), VoiceWrite::Sustain(0x99), VoiceWrite::Pitch(99)] {
-        whole.write(Write::Voice(1, write), 1);
+        chip.write(Write::Voice(1, write), 1);
     }
     for write in [Write::NoiseRate(28), Write::NoiseVoices(2), Write::KeyOn(2)] {
-        whole.write(write, 1);
+        chip.write(write, 1);
     }
-    let mut cut = whole.clone();
-    let in_pieces = Recording::of_samples(CHANNELS, 2000, |output| {
-        while !output.is_empty() {
-            cut.render(&mut output.take(7));
-        }
-    });
-    assert!(in_pieces == record(whole, 2000));
+    // Every recording compares the whole with the pieces.
+    assert!(peak(&record(chip, 2000).left(1)) > 10_000);
 }

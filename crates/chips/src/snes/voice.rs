@@ -14,6 +14,8 @@ const BLOCK_SAMPLES: usize = 16;
 const FRACTION_BITS: u32 = 12;
 /// Silent ticks after a key-on, counting its own. The envelope starts in the last.
 const START_DELAY: u8 = 6;
+/// The range of a wave's blocks: the loudest that leaves the interpolation room.
+const WAVE_SHIFT: u8 = 11;
 const WAVE_BYTES: usize = 16 * BRR_BLOCK;
 
 /// For each of 256 positions between two samples, the weights of four samples, summing to 2048.
@@ -49,7 +51,7 @@ pub(super) struct Voice {
     starting: u8,
     wave: [u8; WAVE_BYTES],
     next_block: usize,
-    /// The end of the last block, then the newest block. The spare entries spare a bounds check.
+    /// The end of the last block, then the newest block. It is longer than that, to save a bounds check.
     window: [i32; 20 + BLOCK_SAMPLES],
     /// Within `window`, with fraction bits.
     position: u32,
@@ -76,7 +78,7 @@ impl Voice {
     pub fn set_wave(&mut self, levels: &[u8]) {
         let blocks = levels.as_chunks::<BLOCK_SAMPLES>().0;
         for (index, (bytes, levels)) in self.wave.chunks_mut(BRR_BLOCK).zip(blocks).enumerate() {
-            bytes[0] = 11 << 4 | if index + 1 == blocks.len() { END | LOOP } else { 0 };
+            bytes[0] = WAVE_SHIFT << 4 | if index + 1 == blocks.len() { END | LOOP } else { 0 };
             for (byte, pair) in bytes[1..].iter_mut().zip(levels.chunks(2)) {
                 *byte = (pair[0] << 4 | pair[1] & 15) ^ 0x88;
             }

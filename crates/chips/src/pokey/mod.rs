@@ -6,9 +6,10 @@
 //!                  2, 1 high-pass 1 by 3, 2 by 4   0 15 kHz base clock in place of 64 kHz
 //! ```
 
-use std::sync::LazyLock;
+mod noise;
 
 use crate::output::Steps;
+use noise::{Moment, Noise};
 
 pub const CHANNELS: usize = 4;
 /// Nearly: ticks come at a whole rate, as in Furnace.
@@ -29,26 +30,12 @@ const VOLUME_STEP: i32 = 320;
 const LONGEST_ULTRASONIC_PERIOD: u64 = 112;
 const STOPPED: u64 = u64::MAX;
 
-/// One whole cycle of the 4-bit and of the 5-bit register, first bit lowest.
-const NOISE_4: u32 = 0x5370;
-const NOISE_5: u32 = 0x65bd_44e0;
-const NOISE_9_LENGTH: u64 = 511;
-const NOISE_17_LENGTH: u64 = 131_071;
-
-/// One cycle of the 9-bit and of the 17-bit register.
-static LONG_NOISE: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| [noise_cycle(9, 1), noise_cycle(17, 9)]);
-
-fn noise_cycle(bits: u32, skipped: usize) -> Vec<u8> {
-    let length = (1usize << bits) - 1;
-    let states = std::iter::successors(Some(length), |state| {
-        Some(state >> 1 | ((state >> 5 ^ state) & 1) << (bits - 1))
-    });
-    let mut packed = vec![0; length.div_ceil(8)];
-    for (index, state) in states.skip(skipped).take(length).enumerate() {
-        packed[index / 8] |= (state as u8 & 1) << (index % 8);
-    }
-    packed
-}
+/// Clocks for each count at the base clocks of 64 and 15 kHz.
+const BASE_PERIOD: u64 = 28;
+const SLOW_BASE_PERIOD: u64 = 114;
+/// At the full clock, the clocks that a divider and a joined pair take to reload.
+pub const RELOAD_CLOCKS: u8 = 4;
+pub const JOINED_RELOAD_CLOCKS: u8 = 7;
 
 #[derive(Clone, Copy)]
 struct Channel {
@@ -57,7 +44,8 @@ struct Channel {
     /// The clock at which the divider next runs out.
     due: u64,
     period: u64,
-    latched_noise: bool,
+    /// The bit last taken from the tone or the noise. The level flips whenever it changes.
+    latched: bool,
     level: i32,
 }
 
@@ -69,7 +57,7 @@ pub struct Pokey {
     clock: u64,
     ticks: u64,
     clock_rate: u64,
-    long_noise: &'static [Vec<u8>; 2],
+    noise: &'static Noise,
 }
 
 /// Places clocks among the ticks being rendered.
@@ -80,10 +68,20 @@ struct Span {
     clock_rate: u64,
 }
 
+impl Span {
+    /// The products outgrow 64 bits within a day at the highest clocks, but their difference is small.
+    #[inline]
+    fn tick_of(self, clock: u64) -> usize {
+        let ahead =
+            clock.wrapping_mul(self.tick_rate).wrapping_sub(self.first_tick.wrapping_mul(self.clock_rate));
+        (ahead.cast_signed().max(0).cast_unsigned() / self.clock_rate) as usize
+    }
+}
+
 impl Pokey {
     pub fn new(clock_rate: u32) -> Self {
         let channel =
-            Channel { divider: 0, control: 0, due: STOPPED, period: 28, latched_noise: false, level: 0 };
+            Channel { divider: 0, control: 0, due: STOPPED, period: BASE_PERIOD, latched: false, level: 0 };
         Self {
             channels: [channel; CHANNELS],
             mode: 0,
@@ -91,7 +89,7 @@ impl Pokey {
             clock: 0,
             ticks: 0,
             clock_rate: u64::from(clock_rate).max(CLOCKS_PER_TICK),
-            long_noise: &LONG_NOISE,
+            noise: Noise::shared(),
         }
     }
 
@@ -133,22 +131,26 @@ impl Pokey {
 
     /// The clocks that `count` takes on a pair's first divider, which reloads `reload` clocks late
     /// when it runs at the full clock.
-    fn clocks(&self, pair: usize, count: u64, reload: u64) -> u64 {
-        if self.mode & FULL_CLOCK[pair] != 0 { count + reload } else { (count + 1) * self.base_period() }
+    fn clocks(&self, pair: usize, count: u64, reload: u8) -> u64 {
+        if self.mode & FULL_CLOCK[pair] != 0 {
+            count + u64::from(reload)
+        } else {
+            (count + 1) * self.base_period()
+        }
     }
 
     fn base_period(&self) -> u64 {
-        if self.mode & SLOW_BASE != 0 { 114 } else { 28 }
+        if self.mode & SLOW_BASE != 0 { SLOW_BASE_PERIOD } else { BASE_PERIOD }
     }
 
     fn retime(&mut self, index: usize) {
         let pair = index / 2;
         let [low, high] = [0, 1].map(|half| u64::from(self.channels[2 * pair + half].divider));
         self.channels[index].period = match (index % 2, self.mode & JOINED[pair] != 0) {
-            (0, false) => self.clocks(pair, low, 4),
+            (0, false) => self.clocks(pair, low, RELOAD_CLOCKS),
             (0, true) => self.clocks(pair, 255, 1),
             (_, false) => (high + 1) * self.base_period(),
-            (_, true) => self.clocks(pair, high << 8 | low, 7),
+            (_, true) => self.clocks(pair, high << 8 | low, JOINED_RELOAD_CLOCKS),
         };
         self.channels[index].start_or_stop(self.clock);
     }
@@ -160,7 +162,8 @@ impl Pokey {
         let span =
             Span { first_tick: self.ticks, tick_rate: self.ticks_a_second(), clock_rate: self.clock_rate };
         self.ticks += output.len() as u64;
-        self.clock = self.ticks * span.clock_rate / span.tick_rate;
+        self.clock =
+            (u128::from(self.ticks) * u128::from(span.clock_rate) / u128::from(span.tick_rate)) as u64;
         for (index, channel) in self.channels.iter().enumerate() {
             output.set(index, 0, channel.level, channel.level);
         }
@@ -181,11 +184,12 @@ impl Pokey {
         }
     }
 
+    /// What a divider that runs out does to the channels that are tied to it.
     fn affect_others(&mut self, index: usize, span: Span, output: &mut Steps) {
         let (now, pair) = (self.channels[index].due, index / 2);
         if index % 2 == 1 && self.mode & JOINED[pair] != 0 {
             self.channels[index - 1].due =
-                now + self.clocks(pair, self.channels[index - 1].divider.into(), 4);
+                now + self.clocks(pair, self.channels[index - 1].divider.into(), RELOAD_CLOCKS);
         } else if index == 1 && self.two_tone {
             self.channels[0].due = now + self.channels[0].period;
         }
@@ -203,22 +207,20 @@ impl Pokey {
         let channel = &mut self.channels[index];
         let (now, control) = (channel.due, channel.control);
         channel.due += channel.period;
-        // Each channel sees the noise one clock after the one before it.
-        let position = now + 15 * 31 * NOISE_17_LENGTH - index as u64;
-        if control & HOLD_HIGH != 0 || control & UNGATED == 0 && NOISE_5 >> (position % 31) & 1 == 0 {
+        let moment = Moment::new(now, index);
+        if control & HOLD_HIGH != 0 || (control & UNGATED == 0 && !self.noise.five_bit(moment)) {
             return;
         }
-        let bit = |cycle: &[u8], position: u64| cycle[position as usize / 8] >> (position % 8) & 1 != 0;
         let next = if control & TONE != 0 {
-            !channel.latched_noise
+            !channel.latched
         } else if control & FOUR_BIT_NOISE != 0 {
-            NOISE_4 >> (position % 15) & 1 != 0
+            self.noise.four_bit(moment)
         } else if self.mode & SHORT_NOISE != 0 {
-            bit(&self.long_noise[0], position % NOISE_9_LENGTH)
+            self.noise.nine_bit(moment)
         } else {
-            bit(&self.long_noise[1], position % NOISE_17_LENGTH)
+            self.noise.seventeen_bit(moment)
         };
-        if std::mem::replace(&mut channel.latched_noise, next) != next && channel.level != 0 {
+        if std::mem::replace(&mut channel.latched, next) != next && channel.level != 0 {
             channel.flip(index, now, span, output);
         }
     }
@@ -236,27 +238,21 @@ impl Channel {
 
     fn flip(&mut self, index: usize, clock: u64, span: Span, output: &mut Steps) {
         self.level = -self.level;
-        output.set(
-            index,
-            (clock * span.tick_rate / span.clock_rate).saturating_sub(span.first_tick) as usize,
-            self.level,
-            self.level,
-        );
+        output.set(index, span.tick_of(clock), self.level, self.level);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::output::Recording;
+    use crate::timer::probe::{self, runs, steps};
 
     fn edges(mode: u8, dividers: [u8; CHANNELS], channel: usize, control: u8) -> Vec<usize> {
         let mut chip = Pokey::new(1_750_000);
         chip.set_mode(mode);
         (0..CHANNELS).for_each(|index| chip.set_divider(index, dividers[index]));
         chip.set_control(channel, control);
-        let levels = Recording::of_steps(CHANNELS, 3000, |output| chip.render(output)).left(channel);
-        (1..levels.len()).filter(|&tick| levels[tick - 1] != levels[tick]).collect()
+        probe::edges(&steps(&mut chip, 3000, Pokey::render).left(channel))
     }
 
     #[test]
@@ -270,6 +266,15 @@ mod tests {
     fn four_bit_noise_is_silent_at_a_multiple_of_its_length() {
         assert_eq!(edges(0, [14; 4], 0, 0xcf), []);
         assert_ne!(edges(0, [15; 4], 0, 0xcf), []);
+    }
+
+    #[test]
+    fn a_tone_goes_on_after_days() {
+        let ticks = 1 << 40;
+        let mut chip = Pokey { ticks, clock: ticks * CLOCKS_PER_TICK, ..Pokey::new(35_000_000) };
+        chip.set_divider(0, 9);
+        chip.set_control(0, 0xaf);
+        assert_eq!(runs(&steps(&mut chip, 190, Pokey::render).left(0)), [40; 3]);
     }
 
     #[test]
