@@ -92,6 +92,10 @@ impl<'a> Context<'a> {
         self.chosen_instrument(channel).unwrap_or(&self.assets.default_instrument)
     }
 
+    pub fn wavetables(self) -> &'a [Wavetable] {
+        &self.assets.wavetables
+    }
+
     /// A missing wavetable plays as the first, or as a saw if there is none.
     pub fn wavetable(self, index: i32) -> &'a Wavetable {
         let wavetables = &self.assets.wavetables;

@@ -6,12 +6,14 @@ use ingot_chips::amiga::{Amiga, CHANNELS, CLOCKS_PER_TICK, Region, Transfer};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{pitch_is_due, react_with_wave, resets_phase, round_volume_down};
+use super::console::{pitch_is_due, react_with_wave, resets_phase, resize_wave, round_volume_down};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
 use crate::drivers::numbered_channels;
 
+/// Far above any note that can be heard. It bounds a channel's cost.
+const SHORTEST_PERIOD: i32 = 8;
 const LONGEST_PERIOD: i32 = 4095;
 const LONGEST_REGION: usize = 0xffff;
 /// Chip memory that the waves and a word of silence take.
@@ -48,6 +50,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
 struct Voice {
     synth: WaveSynth,
     offset: usize,
+    /// Whether the channel sets the next one's volume, and its period.
     modulates: [bool; 2],
     // These three reach the chip once the wait for a restart is over.
     period: u16,
@@ -118,8 +121,8 @@ impl AmigaDriver {
             let wave = Region { start: 0, words: voice.synth.levels().len() / 2 };
             return Some(Transfer { from_wave: true, first: wave, repeat: Some(wave) });
         }
-        let (sample, address) =
-            (context.samples().get(channel.sample?)?, (*self.addresses.get(channel.sample?)?)?);
+        let sample = context.samples().get(channel.sample?)?;
+        let address = (*self.addresses.get(channel.sample?)?)?;
         let region = |start: usize, end: usize| Region {
             start: address + (start & !1),
             words: (end.saturating_sub(start) / 2).min(LONGEST_REGION),
@@ -127,6 +130,22 @@ impl AmigaDriver {
         let repeat = sample.loop_range().map(|range| region(range.start, range.end));
         let first = region(voice.offset & !1, sample.loop_range().map_or(sample.length, |range| range.end));
         Some(Transfer { from_wave: false, first: if first.words == 0 { repeat? } else { first }, repeat })
+    }
+
+    /// A register that the channel before modulates is written only when a note starts.
+    fn write_registers(&mut self, index: usize) {
+        let [volume_is_modulated, period_is_modulated] =
+            index.checked_sub(1).map_or([false; 2], |before| self.voices[before].modulates);
+        let voice = &mut self.voices[index];
+        if !volume_is_modulated || voice.transfer.is_some() {
+            self.core.set_volume(index, voice.volume);
+        }
+        if !period_is_modulated || voice.transfer.is_some() {
+            self.core.set_period(index, voice.period);
+        }
+        if let Some(transfer) = voice.transfer.take() {
+            self.core.start(index, transfer);
+        }
     }
 }
 
@@ -155,7 +174,8 @@ impl Driver for AmigaDriver {
         let settings = &context.instrument(channel).sample;
         channel.plays_sample = !settings.use_wavetable;
         if settings.use_wavetable {
-            self.voices[index].synth.resize((usize::from(settings.wavetable_length) + 1) & !1, 255);
+            let whole_words = (usize::from(settings.wavetable_length) + 1) & !1;
+            resize_wave(&mut self.voices[index].synth, whole_words, 255, context);
         }
     }
 
@@ -191,7 +211,8 @@ impl Driver for AmigaDriver {
                 voice.synth.select(value.into(), context);
                 channel.key_on = true;
             }
-            _ => return code == 0x13,
+            0x13 => {}
+            _ => return false,
         }
         true
     }
@@ -212,7 +233,7 @@ impl Driver for AmigaDriver {
             }
             channel.key_on |= resets_phase(channel) && channel.active;
             if pitch_is_due(channel) {
-                voice.period = channel.pitch.value(context).clamp(8, LONGEST_PERIOD) as u16;
+                voice.period = channel.pitch.value(context).clamp(SHORTEST_PERIOD, LONGEST_PERIOD) as u16;
             }
             if channel.key_on || channel.key_off {
                 let transfer = self.transfer(&self.voices[index], channel, context);
@@ -231,20 +252,30 @@ impl Driver for AmigaDriver {
         if samples.is_empty() {
             return;
         }
-        for index in 0..CHANNELS {
-            let [volume_is_modulated, period_is_modulated] =
-                index.checked_sub(1).map_or([false; 2], |before| self.voices[before].modulates);
-            let voice = &mut self.voices[index];
-            if !volume_is_modulated || voice.transfer.is_some() {
-                self.core.set_volume(index, voice.volume);
-            }
-            if !period_is_modulated || voice.transfer.is_some() {
-                self.core.set_period(index, voice.period);
-            }
-            if let Some(transfer) = voice.transfer.take() {
-                self.core.start(index, transfer);
-            }
-        }
+        (0..CHANNELS).for_each(|index| self.write_registers(index));
         self.core.render(&mut samples);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::drivers::console::rig::{Plan, saw};
+
+    #[test]
+    fn the_outer_channels_are_on_the_left() {
+        let sides =
+            |channel| Plan::new(0x81).sampled().setting("stereoSep", 127).playing(channel).swings_after(4);
+        let heard = [0, 1, 2, 3].map(|channel| sides(channel).map(|swing| swing > 0.0));
+        assert_eq!(heard, [[true, false], [false, true], [false, true], [true, false]]);
+    }
+
+    #[test]
+    fn samples_that_outgrow_chip_memory_are_named_in_a_warning() {
+        let warnings = |bits| {
+            let mut plan = Plan::new(0x81).setting("chipMem", bits);
+            plan.bank.samples = vec![saw(300_000)];
+            plan.build().warnings.len()
+        };
+        assert_eq!([18, 19].map(warnings), [1, 0]);
     }
 }

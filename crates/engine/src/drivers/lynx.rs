@@ -16,6 +16,10 @@ const NOMINAL_CLOCK: f64 = 16e6;
 const FULL_VOLUME: i32 = 127;
 const TAP_CHOICES: u16 = 512;
 const SQUARE: u16 = 1;
+/// The range of periods that notes can have, in the timer's fastest counts.
+const SHORTEST_PERIOD: i32 = 36;
+const LONGEST_PERIOD: i32 = 0x3fff;
+const HIGHEST_SAMPLE_RATE: i32 = 125_000;
 
 static CYCLE_LENGTHS: LazyLock<Vec<u32>> = LazyLock::new(|| (0..TAP_CHOICES).map(cycle_length).collect());
 
@@ -48,6 +52,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
 #[derive(Clone, Copy)]
 struct Voice {
     feedback: u16,
+    /// What the shift register starts from, and whether it does so with the next pitch.
     seed: u16,
     loads_seed: bool,
     balance: [u8; 2],
@@ -68,10 +73,10 @@ impl LynxDriver {
     fn new(setup: &Setup) -> Self {
         // With no taps the channel is silent, which would leave a new instrument unplayable.
         let feedback = if setup.context.live { SQUARE } else { 0 };
+        let voice = Voice { feedback, seed: 0, loads_seed: false, balance: [15; 2], dac: Dac::default() };
         Self {
             core: Lynx::default(),
-            voices: [Voice { feedback, seed: 0, loads_seed: false, balance: [15; 2], dac: Dac::default() };
-                CHANNELS],
+            voices: [voice; CHANNELS],
             clock: setup.clock(&[NOMINAL_CLOCK]),
             cycle_lengths: setup.settings.boolean("tuned", false).then(|| &CYCLE_LENGTHS[..]),
         }
@@ -88,11 +93,12 @@ impl LynxDriver {
             return ((value >> 8) as u8 & 7, value as u8);
         }
         let steps = self.cycle_lengths.map_or(1, |lengths| lengths[usize::from(feedback % TAP_CHOICES)]);
-        let period = (value / steps as i32).clamp(36, 16383);
+        let period = (value / steps as i32).clamp(SHORTEST_PERIOD, LONGEST_PERIOD);
         if context.live {
             // A played note uses all eight bits, and allows for the timer's extra count.
             let prescaler = period.ilog2().saturating_sub(7);
-            return (prescaler as u8, (((period + (1 << prescaler >> 1)) >> prescaler) - 1) as u8);
+            let counts = (period + (1 << prescaler >> 1)) >> prescaler;
+            return (prescaler as u8, (counts - 1) as u8);
         }
         let prescaler = period.ilog2().saturating_sub(6);
         (prescaler as u8, (period >> prescaler) as u8)
@@ -169,8 +175,8 @@ impl Driver for LynxDriver {
             return false;
         };
         let voice = &mut self.voices[index];
-        (voice.seed, voice.loads_seed, channels[index].pitch.changed) =
-            (u16::from_be_bytes([code & 15, value]), true, true);
+        voice.seed = u16::from_be_bytes([code & 15, value]);
+        (voice.loads_seed, channels[index].pitch.changed) = (true, true);
         true
     }
 
@@ -194,14 +200,12 @@ impl Driver for LynxDriver {
                 self.update_tone(index, channel, context);
                 continue;
             }
-            if resets_phase(channel) && voice.dac.stream.sample.is_some() {
+            if resets_phase(channel) && voice.dac.is_busy() {
                 voice.dac.restart(channel);
             }
             if channel.pitch.changed {
-                voice
-                    .dac
-                    .stream
-                    .set_rate(channel.pitch.value(context).clamp(0, 125_000).into(), TICKS_A_SECOND);
+                let rate = channel.pitch.value(context).clamp(0, HIGHEST_SAMPLE_RATE);
+                voice.dac.stream.set_rate(rate.into(), TICKS_A_SECOND);
             }
         }
     }
@@ -209,20 +213,36 @@ impl Driver for LynxDriver {
     fn render(&mut self, output: &mut Output, channels: &mut [Channel], context: Context) {
         let mut steps = output.steps(0);
         while !steps.is_empty() {
-            let ticks = self
-                .voices
-                .iter()
-                .map(|voice| voice.dac.stream.ticks_until_next())
-                .fold(steps.len(), usize::min);
+            let waits = self.voices.iter().map(|voice| voice.dac.stream.ticks_until_next());
+            let ticks = waits.fold(steps.len(), usize::min);
             self.core.render(&mut steps.take(ticks));
             for (index, (voice, channel)) in self.voices.iter_mut().zip(&*channels).enumerate() {
                 if let Some(level) = voice.dac.stream.advance(ticks, context) {
-                    self.core.set_level(
-                        index,
-                        ((i32::from(level >> 8) * (channel.output_volume & FULL_VOLUME)) >> 7) as i8,
-                    );
+                    let scaled = (i32::from(level >> 8) * (channel.output_volume & FULL_VOLUME)) >> 7;
+                    self.core.set_level(index, scaled as i8);
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+
+    #[test]
+    fn without_taps_a_channel_is_silent_in_a_song_and_a_square_when_played() {
+        assert!(!Plan::new(0xa8).playing(0).sounds());
+        Plan::new(0xa8).live().playing(0).assert_hertz(4.0 * MIDDLE_C);
+    }
+
+    #[test]
+    fn a_tuned_note_allows_for_the_length_of_its_cycle() {
+        // Cycles of two, four and three steps.
+        for taps in [1, 2, 3] {
+            let plan = Plan::new(0xa8).live().setting("tuned", true).with_macro(ChannelMacro::Duty, &[taps]);
+            plan.playing(0).assert_hertz(MIDDLE_C);
         }
     }
 }

@@ -1,12 +1,12 @@
 //! The PC Engine.
 
 use ingot_chips::output::{Output, Stream};
-use ingot_chips::pc_engine::{self as core, CHANNELS, FIRST_NOISE_CHANNEL, Mode, PcEngine};
+use ingot_chips::pc_engine::{self as core, CHANNELS, FIRST_NOISE_CHANNEL, Mode, PcEngine, WAVE_LENGTH};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::console::{
     Dac, PhaseGuess, commanded_volume, follow_balance_macros, has_fresh_volume, pitch_is_due,
-    react_with_wave, resets_phase, sets_tick_rate, uses_macro, wants_sample, was_lifted, wave_from,
+    react_with_wave, resets_phase, uses_macro, wants_sample, was_lifted,
 };
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
@@ -15,6 +15,8 @@ use crate::drivers::numbered_channels;
 
 /// The noise pitch of each semitone, in songs without the proper noise layout.
 const OLD_NOISE_PITCHES: [u8; 12] = [4, 13, 15, 18, 21, 23, 25, 27, 29, 31, 0, 2];
+const C_0: i32 = 60;
+const FULL_VOLUME: u8 = 31;
 const KIND: &[InstrumentKind] = &[InstrumentKind::PcEngine];
 
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
@@ -56,8 +58,8 @@ struct Voice {
 impl Voice {
     fn update_wave(&mut self, core: &mut core::Channel, channel: &mut Channel, context: Context) {
         if resets_phase(channel) {
-            self.phase = PhaseGuess::default();
-            if channel.plays_sample && self.dac.stream.sample.is_some() {
+            self.phase.restart();
+            if channel.plays_sample && self.dac.is_busy() {
                 self.dac.restart(channel);
             }
         }
@@ -66,14 +68,14 @@ impl Voice {
         }
         self.wave_is_due |= channel.active && (self.synth.advance(channel.ticked) || resets_phase(channel));
         if channel.active && !channel.plays_sample && std::mem::take(&mut self.wave_is_due) {
-            core.load_wave(wave_from(&self.synth, self.phase.step));
+            core.load_wave(self.phase.rotated(&self.synth));
             sound(core, channel, channel.output_volume as u8);
         }
     }
 
     fn update_noise(&self, core: &mut core::Channel, channel: &Channel, context: Context) {
         let offset = if context.arpeggio_is_offset() { channel.pitch.macro_offset } else { 0 };
-        let key = channel.pitch.sounding_key() + offset - 60;
+        let key = channel.pitch.sounding_key() + offset - C_0;
         core.noise = self.noise.then(|| match context.compatibility().proper_noise_layout {
             true => key as u8 & 31,
             false => OLD_NOISE_PITCHES[key.max(0) as usize % 12],
@@ -81,6 +83,7 @@ impl Voice {
     }
 }
 
+/// Switches the channel on.
 fn sound(core: &mut core::Channel, channel: &Channel, volume: u8) {
     core.set_mode(if channel.plays_sample { Mode::Direct } else { Mode::Wave });
     core.volume = volume;
@@ -90,7 +93,6 @@ fn sound(core: &mut core::Channel, channel: &Channel, volume: u8) {
 struct PcEngineDriver {
     core: PcEngine,
     clock: f64,
-    hides_clicks: bool,
     voices: [Voice; CHANNELS],
 }
 
@@ -99,16 +101,16 @@ impl PcEngineDriver {
         let clock = setup.clock(&[NTSC_CLOCK * 2.0, PAL_CLOCK * 1.6]);
         let mut core = PcEngine::new(setup.settings.integer("chipType", 0) != 0, clock);
         core.lfo_period = 255;
+        let hides_clicks = !setup.settings.boolean("noAntiClick", false);
         let voice = Voice {
-            synth: WaveSynth::new(32, 31),
-            phase: PhaseGuess::default(),
+            synth: WaveSynth::new(WAVE_LENGTH, 31),
+            phase: PhaseGuess::new(hides_clicks.then_some(clock / 2.0)),
             dac: Dac::default(),
             period: 0,
             noise: false,
             wave_is_due: false,
         };
-        let hides_clicks = !setup.settings.boolean("noAntiClick", false);
-        Self { core, clock, hides_clicks, voices: [voice; CHANNELS] }
+        Self { core, clock, voices: [voice; CHANNELS] }
     }
 }
 
@@ -125,7 +127,11 @@ impl Driver for PcEngineDriver {
         Rules {
             largest_raw: 0xfff,
             key_off_ends_arpeggio: true,
-            ..Rules::new(31, VolumeLaw::LogarithmicUnlessOld, Scale::period(self.clock, 64.0, 0x1000))
+            ..Rules::new(
+                FULL_VOLUME.into(),
+                VolumeLaw::LogarithmicUnlessOld,
+                Scale::period(self.clock, 64.0, 0x1000),
+            )
         }
     }
 
@@ -158,7 +164,7 @@ impl Driver for PcEngineDriver {
         index: usize,
         context: Context,
     ) -> bool {
-        self.voices.iter_mut().for_each(|voice| voice.phase.skips_tick |= sets_tick_rate(effect));
+        self.voices.iter_mut().for_each(|voice| voice.phase.notice(effect));
         let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
         match code {
             0x10 => self.voices[index].synth.select(value.into(), context),
@@ -171,11 +177,10 @@ impl Driver for PcEngineDriver {
     }
 
     fn update(&mut self, channels: &mut [Channel], context: Context) {
+        let modulates = self.core.modulates();
         for (index, channel) in channels.iter_mut().enumerate() {
             let (voice, core) = (&mut self.voices[index], &mut self.core.channels[index]);
-            if self.hides_clicks && channel.ticked {
-                voice.phase.tick(self.clock / 2.0, voice.period, context);
-            }
+            voice.phase.update(voice.period, channel, context);
             if has_fresh_volume(channel) {
                 sound(core, channel, channel.output_volume as u8);
             }
@@ -194,7 +199,7 @@ impl Driver for PcEngineDriver {
                 voice.update_noise(core, channel, context);
             }
             // The LFO ties the first two channels together, so neither may change mode within a span.
-            if index < 2 && self.core.lfo_control & 3 != 0 && voice.dac.stream.is_playing() {
+            if index < 2 && modulates && voice.dac.stream.is_playing() {
                 core.set_mode(Mode::Direct);
             }
             if was_lifted(channel) {
@@ -211,9 +216,32 @@ impl Driver for PcEngineDriver {
                 if let Some(byte) = byte {
                     let core = &mut self.core.channels[index];
                     (core.direct, core.noise) = (byte >> 3, None);
-                    sound(core, channel, if fixed_volume { 31 } else { channel.output_volume as u8 });
+                    sound(
+                        core,
+                        channel,
+                        if fixed_volume { FULL_VOLUME } else { channel.output_volume as u8 },
+                    );
                 }
             });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::Plan;
+
+    #[test]
+    fn only_the_last_two_channels_play_noise() {
+        // The wave is flat, so only noise can be heard.
+        let mut plan = Plan::new(0x05).with_square(0);
+        plan.instrument.kind = InstrumentKind::PcEngine;
+        let sounds = |channel| {
+            let mut rig = plan.clone().playing(channel);
+            rig.effect(channel, 0x11, 1);
+            rig.sounds()
+        };
+        assert_eq!([3, 4, 5].map(sounds), [false, true, true]);
     }
 }

@@ -1,16 +1,16 @@
 //! Furnace's generic DAC: any number of channels of plain sample playback, at any rate and depth.
 
-use ingot_chips::output::{Output, Stream};
-use ingot_chips::pcm_dac::{DacVoice, Interpolation, Repeat, Sound};
+use ingot_chips::output::{Output, Samples, Stream};
+use ingot_chips::pcm_dac::{self as core, DacVoice, Interpolation, Repeat, Sound};
 use ingot_formats::{ChannelMacro, InstrumentKind, LoopDirection};
 
-use super::console::{pitch_is_due, react_with_wave, resets_phase};
+use super::console::{pitch_is_due, react_with_wave, resets_phase, resize_wave};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{Chip, ChipEffect, Driver, Setup, Stage, assemble};
 
 const MOST_CHANNELS: usize = 128;
-const LARGEST_STEP: i32 = 0xff_ffff;
+const LARGEST_STEP: i32 = core::LARGEST_STEP as i32;
 const FULL_ENVELOPE: i32 = 64;
 const BLOCK: usize = 256;
 
@@ -67,15 +67,12 @@ impl<const VOICES: usize> DacDriver<VOICES> {
         use Interpolation::{Cubic, Linear, Sinc};
         let core = DacVoice::new(setup.choice("interpolation", &[Interpolation::None, Linear, Cubic, Sinc]));
         let settings = setup.settings;
+        let voice =
+            Voice { core, synth: WaveSynth::new(32, 255), envelope: FULL_ENVELOPE, panning: [255; 2] };
         Self {
-            voices: [Voice {
-                core,
-                synth: WaveSynth::new(32, 255),
-                envelope: FULL_ENVELOPE,
-                panning: [255; 2],
-            }; VOICES],
+            voices: [voice; VOICES],
             rate: settings.integer("rate", 44_100).clamp(1000, 1_000_000).into(),
-            dropped_bits: !settings.integer("outDepth", 15) as u32 & 15,
+            dropped_bits: 15 - (settings.integer("outDepth", 15) as u32 & 15),
             stereo: settings.boolean("stereo", true),
             maximum_volume: settings.integer("volMax", 255).clamp(1, 255),
             level: settings.float("volMult", 1.0).clamp(0.0, 1.0),
@@ -111,7 +108,8 @@ impl<const VOICES: usize> Driver for DacDriver<VOICES> {
         let settings = &context.instrument(channel).sample;
         channel.plays_sample = !settings.use_wavetable;
         if settings.use_wavetable {
-            self.voices[index % VOICES].synth.resize(usize::from(settings.wavetable_length) + 1, 255);
+            let length = usize::from(settings.wavetable_length) + 1;
+            resize_wave(&mut self.voices[index % VOICES].synth, length, 255, context);
         }
     }
 
@@ -197,20 +195,24 @@ impl<const VOICES: usize> Driver for DacDriver<VOICES> {
                 let mut block = samples.take(BLOCK);
                 let levels = &mut levels[..block.len()];
                 voice.core.fill(levels, &sound);
-                if self.dropped_bits == 0 {
-                    block.add(index, levels, sides[0], sides[1]);
-                    continue;
-                }
-                let mut coarse = [[0; BLOCK]; 2];
-                for (coarse, gain) in coarse.iter_mut().zip(sides.map(|side| (side * 32768.0) as i32)) {
-                    for (coarse, level) in coarse.iter_mut().zip(&*levels) {
-                        *coarse = (level * gain) >> (15 + self.dropped_bits) << self.dropped_bits;
-                    }
-                }
-                block.add_stereo(index, &coarse[0], &coarse[1], 1.0);
+                add_quantised(index, levels, sides, self.dropped_bits, &mut block);
             }
         }
     }
+}
+
+/// Adds at most a block of levels. Bits are dropped after the volume, as by a DAC of that depth.
+fn add_quantised(index: usize, levels: &[i32], sides: [f32; 2], dropped_bits: u32, output: &mut Samples) {
+    if dropped_bits == 0 {
+        return output.add(index, levels, sides[0], sides[1]);
+    }
+    let mut coarse = [[0; BLOCK]; 2];
+    for (coarse, gain) in coarse.iter_mut().zip(sides.map(|side| (side * 32768.0) as i32)) {
+        for (coarse, level) in coarse.iter_mut().zip(levels) {
+            *coarse = (level * gain) >> (15 + dropped_bits) << dropped_bits;
+        }
+    }
+    output.add_stereo(index, &coarse[0], &coarse[1], 1.0);
 }
 
 /// The channel's sample, or its wavetable as frames in `wave`.
@@ -235,4 +237,21 @@ fn sound_of<'a>(
         LoopDirection::PingPong => Repeat::PingPong,
     };
     Some(Sound { frames, repeat: sample.loop_range().map(|range| (range, repeat)) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::Plan;
+
+    #[test]
+    fn a_shallow_dac_drops_bits_after_the_volume() {
+        let swing = |depth| {
+            let mut rig = Plan::new(0xc0).sampled().setting("outDepth", depth).playing(0);
+            rig.send(0, Command::Volume(8));
+            rig.swing_after(8)
+        };
+        // At a 32nd of the range, a 4-bit DAC still takes one whole step: a 16th.
+        assert_eq!((swing(3) / swing(15)).round(), 2.0);
+    }
 }

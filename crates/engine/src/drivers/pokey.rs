@@ -1,7 +1,9 @@
 //! Atari's POKEY.
 
 use ingot_chips::output::{Output, Stream};
-use ingot_chips::pokey::{CHANNELS, FULL_CLOCK, JOINED, Pokey, SLOW_BASE};
+use ingot_chips::pokey::{
+    CHANNELS, FULL_CLOCK, JOINED, JOINED_RELOAD_CLOCKS, Pokey, RELOAD_CLOCKS, SLOW_BASE,
+};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::console::pitch_is_due;
@@ -14,22 +16,63 @@ const SQUARE: u8 = 5;
 /// Both are the 4-bit noise, whose timbre depends on the divider modulo 15.
 const BASS: u8 = 6;
 const BUZZ: u8 = 7;
-/// For each remainder the nearest that keeps the timbre: bass and buzz, at the base and the full clock.
-const SAME_TIMBRE: [[[u8; 15]; 2]; 2] = [
-    [
-        [2, 2, 2, 2, 5, 5, 5, 8, 8, 11, 11, 11, 11, 17, 17],
-        [2, 2, 2, 5, 5, 5, 5, 5, 11, 11, 11, 11, 14, 14, 14],
-    ],
-    [
-        [0, 1, 1, 3, 3, 6, 6, 7, 7, 10, 10, 12, 12, 13, 13],
-        [1, 1, 4, 4, 4, 6, 7, 7, 9, 10, 10, 12, 12, 15, 15],
-    ],
+const BASS_LARGEST_DIVIDER: i32 = 251;
+/// The 4-bit noise's length.
+const TIMBRES: i32 = 15;
+/// For each remainder, the one that Furnace moves to for the timbre: at the base and the full clock.
+const BASS_REMAINDERS: [[i32; 15]; 2] = [
+    [2, 2, 2, 2, 5, 5, 5, 8, 8, 11, 11, 11, 11, 17, 17],
+    [2, 2, 2, 5, 5, 5, 5, 5, 11, 11, 11, 11, 14, 14, 14],
 ];
+const BUZZ_REMAINDERS: [[i32; 15]; 2] = [
+    [0, 1, 1, 3, 3, 6, 6, 7, 7, 10, 10, 12, 12, 13, 13],
+    [1, 1, 4, 4, 4, 6, 7, 7, 9, 10, 10, 12, 12, 15, 15],
+];
+
+/// What a channel's divider counts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Source {
+    FullClock,
+    Base,
+    SlowBase,
+}
+
+impl Source {
+    /// The counts that give a wave the pitch of a square that flips every `clocks`.
+    fn counts(self, clocks: i32, wave: u8, rounds: bool) -> i32 {
+        // Furnace takes the slow base to be a quarter of the other, so it sounds a little flat.
+        let clocks_a_count = match self {
+            Self::FullClock => 1,
+            Self::Base => 28,
+            Self::SlowBase => 4 * 28,
+        };
+        let (steps_a_cycle, rounding) = match (wave, self) {
+            (BASS, _) | (BUZZ, Self::SlowBase) => (5, 0),
+            (BUZZ, _) => (15, 0),
+            (_, Self::Base) if rounds => (2, clocks_a_count),
+            _ => (2, 0),
+        };
+        (2 * clocks + rounding) / (steps_a_cycle * clocks_a_count)
+    }
+
+    /// The nearest divider at which the 4-bit noise has the wave's timbre.
+    fn keeping_timbre(self, divider: i32, wave: u8) -> i32 {
+        let remainders = match wave {
+            _ if self == Self::SlowBase => return divider,
+            BASS => &BASS_REMAINDERS,
+            BUZZ => &BUZZ_REMAINDERS,
+            _ => return divider,
+        };
+        let remainder = divider % TIMBRES;
+        divider - remainder + remainders[usize::from(self == Self::FullClock)][remainder as usize]
+    }
+}
 
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0x94,
     name: "POKEY",
     channels: numbered_channels(4),
+    // The mode register is the whole chip's, so each voice has a chip of its own.
     voicings: &[
         Voicing { hardware_voices: 4, ..Voicing::new("Channel", &[InstrumentKind::Pokey], &[0]) },
         Voicing {
@@ -61,31 +104,33 @@ impl PokeyDriver {
         self.mode & JOINED[index / 2] != 0
     }
 
+    fn source(&self, index: usize) -> Source {
+        if index.is_multiple_of(2) && self.mode & FULL_CLOCK[index / 2] != 0 {
+            Source::FullClock
+        } else if self.mode & SLOW_BASE != 0 {
+            Source::SlowBase
+        } else {
+            Source::Base
+        }
+    }
+
     fn divider(&self, index: usize, channel: &Channel, context: Context) -> u16 {
-        let (clocks, wave) = (channel.pitch.value(context).clamp(0, 1 << 28), self.waves[index]);
-        let full_clock = index.is_multiple_of(2) && self.mode & FULL_CLOCK[index / 2] != 0;
-        let slow = !full_clock && self.mode & SLOW_BASE != 0;
-        let mut count = match (full_clock, wave) {
-            (true, BASS) => clocks * 2 / 5,
-            (true, BUZZ) => clocks * 2 / 15,
-            (true, _) => clocks,
-            (false, BUZZ) if !slow => clocks / 210,
-            (false, BASS | BUZZ) => clocks / 70,
-            (false, _) if context.live && !slow => (clocks + 14) / 28,
-            (false, _) => clocks / 28,
-        } >> if slow { 2 } else { 0 };
-        if !context.is_linear() {
-            count -= channel.pitch.bend;
-        }
+        let (source, wave, joined) = (self.source(index), self.waves[index], self.is_joined(index));
+        let counts = source.counts(channel.pitch.value(context).clamp(0, 1 << 28), wave, context.live);
+        // With non-linear pitch a bend moves the register too, or it would be too fine to hear.
+        let bend = if context.is_linear() { 0 } else { channel.pitch.bend };
         // A played note also allows for the clocks that a divider at the full clock takes to reload.
-        let reload = if self.is_joined(index) { 7 } else { 4 };
-        count = (count - if context.live && full_clock { reload } else { 1 }).max(0);
-        if matches!(wave, BASS | BUZZ) && !slow {
-            let remainders = &SAME_TIMBRE[usize::from(wave - BASS)][usize::from(full_clock)];
-            count += i32::from(remainders[(count % 15) as usize]) - count % 15;
-        }
-        let largest = if wave == BASS { 251 } else { 255 };
-        count.min(if self.is_joined(index) { 0xffff } else { largest }) as u16
+        let reload = match (context.live && source == Source::FullClock, joined) {
+            (true, true) => JOINED_RELOAD_CLOCKS,
+            (true, false) => RELOAD_CLOCKS,
+            (false, _) => 1,
+        };
+        let largest = match wave {
+            _ if joined => 0xffff,
+            BASS => BASS_LARGEST_DIVIDER,
+            _ => 0xff,
+        };
+        source.keeping_timbre((counts - bend - i32::from(reload)).max(0), wave).min(largest) as u16
     }
 }
 
@@ -157,5 +202,32 @@ impl Driver for PokeyDriver {
         let channels: [usize; CHANNELS] =
             std::array::from_fn(|index| index ^ usize::from(self.is_joined(index)));
         self.core.render(&mut output.steps(0).mapped(&channels));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::channel::Tone;
+    use crate::drivers::console::rig::{C_4, MIDDLE_C, Plan};
+
+    #[test]
+    fn a_joined_pair_reaches_notes_below_a_single_channels() {
+        for (mode, hertz) in [(0, 1_789_772.0 / 28.0 / 512.0), (FULL_CLOCK[0] | JOINED[0], MIDDLE_C / 4.0)] {
+            let mut rig = Plan::new(0x94).build();
+            rig.effect(0, 0x11, mode);
+            rig.play(0, Tone::Key(C_4 - 24));
+            rig.assert_hertz(hertz);
+        }
+    }
+
+    #[test]
+    fn the_four_bit_noise_never_gets_a_divider_that_silences_it() {
+        for (wave, divider) in
+            [BASS, BUZZ].into_iter().flat_map(|wave| (0..255).map(move |divider| (wave, divider)))
+        {
+            let counts = Source::Base.keeping_timbre(divider, wave) + 1;
+            assert!(counts % 5 != 0 && (counts % 3 == 0) == (wave == BASS), "wave {wave}, divider {divider}");
+        }
     }
 }

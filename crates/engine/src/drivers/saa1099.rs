@@ -55,6 +55,7 @@ impl Saa1099Driver {
         (voice.octave, voice.offset) = if channel.pitch.raw {
             ((value >> 8) as u8 & HIGHEST_OCTAVE, value as u8)
         } else {
+            // A song's periods wrap below the chip's range, and are cut where a played note's are rounded.
             let period = value.clamp(if context.live { 256 } else { 1 }, 0xffff);
             let halvings = period.ilog2().saturating_sub(8);
             let rounding = if context.live { 1 << halvings >> 1 } else { 0 };
@@ -112,7 +113,10 @@ impl Driver for Saa1099Driver {
         voice.volume = commanded_volume(command, channel, true).unwrap_or(voice.volume);
         if let Command::Pan { left, right } = command {
             voice.balance = [left >> 4, right >> 4];
-            voice.volume = if context.live { voice.volume } else { channel.volume as u8 & 15 };
+            // In Furnace, panning undoes the volume macro until its next step.
+            if !context.live {
+                voice.volume = channel.volume as u8 & 15;
+            }
         }
     }
 
@@ -155,5 +159,21 @@ impl Driver for Saa1099Driver {
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
         self.core.render(&mut output.steps(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+
+    #[test]
+    fn effect_10_switches_the_tone_and_the_noise() {
+        let mut rig = Plan::new(0x97).playing(0);
+        let sounds = [0x00, 0x10, 0x01].map(|sources| {
+            rig.effect(0, 0x10, sources);
+            rig.sounds()
+        });
+        assert_eq!(sounds, [false, true, true]);
+        rig.assert_hertz(MIDDLE_C);
     }
 }

@@ -1,7 +1,7 @@
 //! Konami's SCC, SCC+ and Bubble System.
 
 use ingot_chips::output::{Output, Stream};
-use ingot_chips::scc::{Model, Scc};
+use ingot_chips::scc::{MOST_CHANNELS, Model, Scc, WAVE_LENGTH};
 use ingot_formats::InstrumentKind;
 
 use super::console::{react_with_wave, round_volume_down, timer, wave_from};
@@ -9,8 +9,6 @@ use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
 use crate::drivers::numbered_channels;
-
-const NAMES: &[&str] = numbered_channels(5);
 
 const fn voicing(channels: &'static [usize], hardware_voices: usize) -> Voicing {
     let voicing = Voicing::new("Wave", &[InstrumentKind::Scc], channels);
@@ -21,21 +19,21 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0xa1,
         name: "Konami SCC",
-        channels: NAMES,
+        channels: numbered_channels(5),
         voicings: &[voicing(&[0, 1, 2, 3], 5)],
         build: |setup| assemble(SccDriver::new(Model::Scc, setup), setup),
     },
     ChipInfo {
         id: 0xb4,
         name: "Konami SCC+",
-        channels: NAMES,
+        channels: numbered_channels(5),
         voicings: &[voicing(&[0, 1, 2, 3, 4], 5)],
         build: |setup| assemble(SccDriver::new(Model::SccPlus, setup), setup),
     },
     ChipInfo {
         id: 0xad,
         name: "Konami Bubble System WSG",
-        channels: NAMES.split_at(2).0,
+        channels: numbered_channels(2),
         voicings: &[voicing(&[0, 1], 2)],
         build: |setup| assemble(SccDriver::new(Model::BubbleSystem, setup), setup),
     },
@@ -48,7 +46,7 @@ struct SccDriver {
     rate: f64,
     /// The level of a wave that the chip takes as 0.
     middle: u8,
-    synths: [WaveSynth; 5],
+    synths: [WaveSynth; MOST_CHANNELS],
 }
 
 impl SccDriver {
@@ -59,16 +57,14 @@ impl SccDriver {
         } else {
             (2.0 * setup.clock(&[NTSC_CLOCK / 2.0, PAL_CLOCK * 0.4, 1.5e6, 2e6]), 128)
         };
-        let synth = WaveSynth::new(32, 2 * i32::from(middle) - 1).resting_at(middle);
-        Self { core: Scc::new(model, rate), bubble_system, rate, middle, synths: [synth; 5] }
+        let synth = WaveSynth::new(WAVE_LENGTH, 2 * i32::from(middle) - 1).resting_at(middle);
+        Self { core: Scc::new(model, rate), bubble_system, rate, middle, synths: [synth; MOST_CHANNELS] }
     }
 
     fn period(&self, channel: &Channel, context: Context) -> usize {
-        if self.bubble_system && channel.pitch.raw {
-            4096 - usize::from(timer(channel, 0xfff, context))
-        } else {
-            usize::from(timer(channel, 0xfff, context)) + 1
-        }
+        let timer = usize::from(timer(channel, 0xfff, context));
+        // The Bubble System's register counts up.
+        if self.bubble_system && channel.pitch.raw { 0x1000 - timer } else { timer + 1 }
     }
 }
 
@@ -123,5 +119,21 @@ impl Driver for SccDriver {
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
         self.core.render(&mut output.steps(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::channel::Tone;
+    use crate::drivers::console::rig::Plan;
+
+    #[test]
+    fn a_raw_note_counts_down_on_the_scc_and_up_on_the_bubble_system() {
+        for (id, register) in [(0xa1, 199), (0xad, 0x1000 - 200)] {
+            let mut rig = Plan::new(id).with_square(1).build();
+            rig.play(0, Tone::Raw(register));
+            rig.assert_hertz(NTSC_CLOCK as f32 / 200.0 / 32.0);
+        }
     }
 }

@@ -1,20 +1,29 @@
 //! The SN76489 and its relatives.
 
 use ingot_chips::output::{Output, Stream};
-use ingot_chips::sn76489::{Model, Sn76489};
+use ingot_chips::sn76489::{Model, NOISE, Sn76489};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
+use super::console::{SideSwitches, pitch_within, resets_phase};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, SEMITONE, Scale, Tone, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
 
-const NOISE: usize = 3;
+const THIRD_TONE: usize = 2;
 const LONGEST_PERIOD: i32 = 1023;
 /// Bits of the noise mode, as in the duty macro.
 const WHITE: i32 = 1;
 const FOLLOWS_THIRD_TONE: i32 = 2;
 /// From this period on, each semitone up is one period less, so that every noise rate has a key.
 const EASY_PERIOD: i32 = 16;
+/// Without the easy periods, an arpeggio that moves the note folds down from above this key.
+const HIGHEST_ARPEGGIO_KEY: i32 = 156;
+/// Old songs that allow no low periods play the shortest for tones under this period, and for the
+/// noise above this key.
+const LOWEST_OLD_PERIOD: i32 = 8;
+const HIGHEST_OLD_NOISE_KEY: i32 = 153;
+/// The noise rate that comes from the third tone.
+const RATE_OF_THIRD_TONE: u8 = 3;
 const CLOCKS: [f64; 7] = [NTSC_CLOCK, PAL_CLOCK * 0.8, 4e6, NTSC_CLOCK / 2.0, 3e6, 2e6, NTSC_CLOCK / 8.0];
 
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
@@ -71,7 +80,7 @@ struct Sn76489Driver {
     noise_mode: i32,
     noise_mode_changed: bool,
     fixed_noise_rate: Option<u8>,
-    stereo_switches: u8,
+    switches: SideSwitches,
 }
 
 impl Sn76489Driver {
@@ -86,7 +95,7 @@ impl Sn76489Driver {
             noise_mode: WHITE | FOLLOWS_THIRD_TONE,
             noise_mode_changed: true,
             fixed_noise_rate: None,
-            stereo_switches: 0xff,
+            switches: SideSwitches::ALL_ON,
         }
     }
 
@@ -105,33 +114,38 @@ impl Sn76489Driver {
     }
 
     fn period(&self, channel: &Channel, context: Context) -> i32 {
-        let pitch = &channel.pitch;
-        if pitch.raw {
-            return pitch.value(context) & LONGEST_PERIOD;
+        if self.easy_periods && context.is_linear() && !channel.pitch.raw {
+            let threshold = (Self::easy_key(channel, context) + 0.5) * f64::from(SEMITONE);
+            let above = channel.pitch.position() - threshold.round() as i32;
+            if above > 0 {
+                return (EASY_PERIOD * SEMITONE - above).max(0) / SEMITONE;
+            }
         }
-        let above = pitch.position()
-            - ((Self::easy_key(channel, context) + 0.5) * f64::from(SEMITONE)).round() as i32;
-        if self.easy_periods && context.is_linear() && above > 0 {
-            (EASY_PERIOD * SEMITONE - above).max(0) / SEMITONE
-        } else {
-            pitch.value(context).clamp(0, LONGEST_PERIOD)
-        }
+        pitch_within(channel, 0..=LONGEST_PERIOD, context)
+    }
+
+    /// Chooses one of a channel's two registers and writes its low bits.
+    fn latch(&mut self, index: usize, attenuation: bool, bits: u8) {
+        self.core.write(0x80 | (index as u8) << 5 | u8::from(attenuation) << 4 | bits & 15);
     }
 
     fn write_period(&mut self, tone: usize, period: i32) {
-        self.core.write(0x80 | (tone as u8) << 5 | period as u8 & 15);
+        self.latch(tone, false, period as u8);
         self.core.write((period >> 4) as u8);
     }
 
     fn write_volume(&mut self, index: usize, volume: i32) {
-        self.core.write(0x90 | (index as u8) << 5 | !volume as u8 & 15);
+        self.latch(index, true, !volume as u8);
     }
 
-    fn set_pan(&mut self, index: usize, left: bool, right: bool) {
+    /// Also restarts the noise.
+    fn write_noise(&mut self, rate: u8) {
+        self.latch(NOISE, false, u8::from(self.noise_mode & WHITE != 0) << 2 | rate);
+    }
+
+    fn write_switches(&mut self, switches: u8) {
         if self.variant.stereo {
-            let switches = u8::from(left) << 4 | u8::from(right);
-            self.stereo_switches = self.stereo_switches & !(0x11 << index) | switches << index;
-            self.core.write_stereo(self.stereo_switches);
+            self.core.write_stereo(switches);
         }
     }
 
@@ -141,7 +155,7 @@ impl Sn76489Driver {
         if !moved || channel.pitch.sliding || channel.pitch.raw {
             return;
         }
-        while !self.easy_periods && channel.pitch.arpeggiated_key > 156 {
+        while !self.easy_periods && channel.pitch.arpeggiated_key > HIGHEST_ARPEGGIO_KEY {
             channel.pitch.arpeggiated_key -= 12;
         }
         let key = channel.pitch.arpeggiated_key;
@@ -150,42 +164,57 @@ impl Sn76489Driver {
             .unwrap_or_else(|| channel.pitch.base_of(Tone::Key(key), context));
     }
 
+    fn update_tone(&mut self, index: usize, channel: &Channel, context: Context) {
+        if channel.pitch.changed {
+            let period = self.period(channel, context);
+            let too_high = context.compatibility().sn_no_low_periods && period < LOWEST_OLD_PERIOD;
+            self.write_period(index, if too_high && !channel.pitch.raw { 1 } else { period });
+        }
+    }
+
     fn update_noise(&mut self, channel: &Channel, context: Context) {
+        let mut mode_changed = std::mem::take(&mut self.noise_mode_changed) || resets_phase(channel);
         if let Some(mode) = channel.macros.fresh(ChannelMacro::Duty) {
-            self.noise_mode_changed |=
-                mode != self.noise_mode || context.compatibility().sn_duty_resets_phase;
+            mode_changed |= mode != self.noise_mode || context.compatibility().sn_duty_resets_phase;
             self.noise_mode = mode;
         }
-        self.noise_mode_changed |= channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1);
-        let mode_changed = std::mem::take(&mut self.noise_mode_changed);
         if !mode_changed && !channel.pitch.changed {
             return;
         }
         let restarts = mode_changed || self.restarts_noise_on_new_pitch;
-        let control = 0xe0 | ((self.noise_mode & WHITE) as u8) << 2;
-        if self.noise_mode & FOLLOWS_THIRD_TONE != 0 {
-            if restarts {
-                self.core.write(control | 3);
-            }
-            if mode_changed {
-                self.write_volume(2, 0);
-            }
-            if channel.pitch.changed {
-                let too_high =
-                    context.compatibility().sn_no_low_periods && channel.pitch.arpeggiated_key > 153;
-                self.write_period(2, if too_high { 1 } else { self.period(channel, context) });
+        if self.noise_mode & FOLLOWS_THIRD_TONE == 0 {
+            if let Some(rate) = fixed_noise_rate(channel, context)
+                && (self.fixed_noise_rate.replace(rate) != Some(rate) || restarts)
+            {
+                self.write_noise(rate);
             }
             return;
         }
-        // C, C# and D choose the three fixed rates, from slow to fast.
-        let arpeggio = channel.macros.fresh(ChannelMacro::Arpeggio).map(Arpeggio::from_macro);
-        let key = arpeggio.map_or(channel.pitch.key, |arpeggio| arpeggio.applied_to(channel.pitch.key));
-        // Played from a keyboard, every key should sound.
-        let semitone = key.rem_euclid(if context.live { 3 } else { 12 }) as u8;
-        if semitone < 3 && (self.fixed_noise_rate.replace(2 - semitone) != Some(2 - semitone) || restarts) {
-            self.core.write(control | (2 - semitone));
+        if restarts {
+            self.write_noise(RATE_OF_THIRD_TONE);
+        }
+        if mode_changed {
+            self.write_volume(THIRD_TONE, 0);
+        }
+        if channel.pitch.changed {
+            let pitch = &channel.pitch;
+            let too_high =
+                context.compatibility().sn_no_low_periods && pitch.arpeggiated_key > HIGHEST_OLD_NOISE_KEY;
+            self.write_period(
+                THIRD_TONE,
+                if too_high && !pitch.raw { 1 } else { self.period(channel, context) },
+            );
         }
     }
+}
+
+/// C, C# and D choose the three fixed rates, from slow to fast. Other keys keep the rate, except on
+/// a keyboard, where they repeat those three.
+fn fixed_noise_rate(channel: &Channel, context: Context) -> Option<u8> {
+    let arpeggio =
+        channel.macros.fresh(ChannelMacro::Arpeggio).map_or(Arpeggio::Relative(0), Arpeggio::from_macro);
+    let semitone = arpeggio.applied_to(channel.pitch.key).rem_euclid(if context.live { 3 } else { 12 });
+    2u8.checked_sub(semitone as u8)
 }
 
 impl Driver for Sn76489Driver {
@@ -223,7 +252,8 @@ impl Driver for Sn76489Driver {
         match command {
             Command::NoteOn(_) => channel.output_volume = channel.volume,
             Command::Pan { left, right } => {
-                self.set_pan(index, left > 0 || right == 0, right > 0 || left == 0)
+                let switches = self.switches.pan(index, left, right);
+                self.write_switches(switches);
             }
             _ => {}
         }
@@ -231,7 +261,7 @@ impl Driver for Sn76489Driver {
 
     fn effect(&mut self, effect: ChipEffect, _: &mut [Channel], _: usize, _: Context) -> bool {
         let ChipEffect { stage: Stage::BeforeNote, code: 0x20, value } = effect else { return false };
-        self.noise_mode = i32::from(value & 1 | (value & 0x10) >> 3);
+        self.noise_mode = i32::from(value & 1) * WHITE + i32::from(value >> 4 & 1) * FOLLOWS_THIRD_TONE;
         self.noise_mode_changed = true;
         true
     }
@@ -239,19 +269,15 @@ impl Driver for Sn76489Driver {
     fn update(&mut self, channels: &mut [Channel], context: Context) {
         for (index, channel) in channels.iter_mut().enumerate() {
             self.fit_arpeggio(channel, context);
-            if let Some(pan) = channel.macros.fresh(ChannelMacro::PanLeft) {
-                self.set_pan(index, pan & 2 != 0, pan & 1 != 0);
+            if let Some(switches) = self.switches.follow_macro(index, channel) {
+                self.write_switches(switches);
             }
-            if index == NOISE {
-                self.update_noise(channel, context);
-            } else if channel.pitch.changed {
-                let period = self.period(channel, context);
-                self.write_period(
-                    index,
-                    if period < 8 && context.compatibility().sn_no_low_periods { 1 } else { period },
-                );
+            match index {
+                NOISE => self.update_noise(channel, context),
+                _ => self.update_tone(index, channel, context),
             }
         }
+        // Volumes come last, so that a note on the third tone is not silenced by a new noise mode.
         for (index, channel) in channels.iter().enumerate() {
             if channel.key_off || (channel.volume_changed && channel.active) {
                 self.write_volume(index, if channel.active { channel.output_volume } else { 0 });
@@ -261,5 +287,39 @@ impl Driver for Sn76489Driver {
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
         self.core.render(&mut output.steps(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+
+    #[test]
+    fn only_the_game_gear_pans() {
+        let right_sounds = |variant| {
+            let mut rig = Plan::new(0x03).setting("chipType", variant).playing(0);
+            rig.send(0, Command::Pan { left: 255, right: 0 });
+            rig.swings_after(4)[1] > 0.01
+        };
+        assert_eq!([0, 3].map(right_sounds), [true, false]);
+    }
+
+    #[test]
+    fn periodic_noise_takes_the_notes_pitch_or_a_fixed_rate() {
+        let mut rig = Plan::new(0x03).playing(NOISE);
+        rig.effect(NOISE, 0x20, 0x10);
+        rig.assert_hertz(MIDDLE_C / 4.0);
+        rig.effect(NOISE, 0x20, 0x00);
+        rig.assert_hertz(NTSC_CLOCK as f32 / 2048.0 / 16.0);
+    }
+
+    #[test]
+    fn a_song_without_low_periods_still_plays_raw_ones() {
+        let mut plan = Plan::new(0x03);
+        plan.compatibility.sn_no_low_periods = true;
+        let mut rig = plan.build();
+        rig.play(0, Tone::Raw(7));
+        assert!(rig.sounds());
     }
 }

@@ -4,7 +4,7 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::t6w28::{CHANNELS, NOISE, T6w28};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{follow_balance_macros, pitch_is_due, resets_phase};
+use super::console::{follow_balance_macros, pitch_is_due, pitch_within, resets_phase};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, SEMITONE, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
@@ -53,12 +53,10 @@ impl T6w28Driver {
         let pitch = &channel.pitch;
         let above =
             pitch.base.saturating_add(pitch.bend + pitch.macro_offset).saturating_sub(EASY_KEY * SEMITONE);
-        if pitch.raw {
-            pitch.value(context)
-        } else if self.easy_periods && context.is_linear() && above > 0 {
+        if self.easy_periods && context.is_linear() && !pitch.raw && above > 0 {
             (EASY_PERIOD * SEMITONE + SEMITONE / 2 - above).max(0) / SEMITONE
         } else {
-            pitch.value(context).clamp(0, LONGEST_PERIOD)
+            pitch_within(channel, 0..=LONGEST_PERIOD, context)
         }
     }
 }
@@ -114,5 +112,19 @@ impl Driver for T6w28Driver {
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
         self.core.render(&mut output.steps(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::Plan;
+
+    #[test]
+    fn panning_takes_steps_off_a_sides_volume() {
+        let mut rig = Plan::new(0xbf).playing(0);
+        rig.send(0, Command::Pan { left: 0xff, right: 0xc0 });
+        let [left, right] = rig.swings_after(8);
+        assert_eq!((64.0 * right / left).round(), 31.0);
     }
 }

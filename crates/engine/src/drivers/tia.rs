@@ -14,7 +14,12 @@ use crate::drivers::numbered_channels;
 const FINE: i32 = 256;
 const LONGEST_PERIOD: i32 = 31;
 const C_0: i32 = 60;
+// The shapes with a cycle of 2, 6 and 31 steps.
 const SQUARE: u8 = 4;
+const LOW_SQUARE: u8 = 12;
+const LOWEST_SQUARE: u8 = 6;
+/// The dividers' counts a second, as old songs have it.
+const OLD_COUNT_RATE: f64 = 31_400.0;
 /// By shape, the divider's carries in two cycles of the pitch that is heard.
 const CYCLES: [f64; 16] =
     [1.0, 30.0, 465.0, 58.125, 4.0, 4.0, 62.0, 62.0, 63.875, 62.0, 62.0, 1.0, 12.0, 12.0, 186.0, 186.0];
@@ -67,10 +72,10 @@ fn position_of(tone: Tone) -> i32 {
 impl TiaDriver {
     fn new(setup: &Setup) -> Self {
         let mixing = setup.choice("mixingType", &[Mixing::Joined, Mixing::Averaged, Mixing::Stereo]);
+        let voice = Voice { shape: SQUARE, position: C_0 * FINE, arpeggio: Arpeggio::Relative(0) };
         Self {
             core: Tia::new(mixing),
-            voices: [Voice { shape: SQUARE, position: C_0 * FINE, arpeggio: Arpeggio::Relative(0) };
-                CHANNELS],
+            voices: [voice; CHANNELS],
             clock: setup.clock(&[NTSC_CLOCK, PAL_CLOCK * 0.8]),
             stereo: mixing == Mixing::Stereo,
             software_pitch: setup.settings.boolean("softwarePitch", false),
@@ -98,9 +103,9 @@ impl TiaDriver {
         };
         if matches!(shape, 4 | 5) {
             shape = match note.div_euclid(FINE) {
-                ..39 => 6,
-                39 if !self.old_pitch => 6,
-                39..59 => 12,
+                ..39 => LOWEST_SQUARE,
+                39 if !self.old_pitch => LOWEST_SQUARE,
+                39..59 => LOW_SQUARE,
                 _ => SQUARE,
             };
             self.core.set_shape(index, shape);
@@ -109,14 +114,19 @@ impl TiaDriver {
         let offset = if context.live { 2 * pitch.bend } else { pitch.bend } + pitch.macro_offset;
         let semitones = (f64::from(note) + f64::from(offset)) / f64::from(FINE) + 3.0;
         let hertz = context.tuning() / 16.0 * (semitones / 12.0).exp2();
-        let period = if self.old_pitch {
+        let period = self.exact_period(hertz, shape);
+        (((period - 1.0) * f64::from(FINE)) as i32).clamp(0, LONGEST_PERIOD * FINE)
+    }
+
+    /// The counts for each step of a shape that sounds at `hertz`.
+    fn exact_period(&self, hertz: f64, shape: u8) -> f64 {
+        if self.old_pitch {
             let cycle = OLD_CYCLES[usize::from(shape)];
-            let carries = if cycle > 0.0 { 31_400.0 / (cycle * (hertz / 4.0).max(0.5)) } else { 0.0 };
+            let carries = if cycle > 0.0 { OLD_COUNT_RATE / (cycle * (hertz / 4.0).max(0.5)) } else { 0.0 };
             if matches!(shape, 12 | 13) { carries.round() } else { carries.ceil() }
         } else {
             self.clock * 8.0 / CLOCKS_PER_LINE as f64 / (hertz * CYCLES[usize::from(shape)]).max(1.0)
-        };
-        (((period - 1.0) * f64::from(FINE)) as i32).clamp(0, LONGEST_PERIOD * FINE)
+        }
     }
 }
 
@@ -140,6 +150,7 @@ impl Driver for TiaDriver {
         }
     }
 
+    /// Slides move by fine steps in either pitch mode.
     fn intercept(
         &mut self,
         command: Command,
@@ -207,5 +218,21 @@ impl Driver for TiaDriver {
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
         self.core.render(&mut output.steps(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::{C_4, Plan};
+
+    #[test]
+    fn a_note_takes_the_nearest_period_unless_the_pitch_is_made_in_software() {
+        // A# lies between periods 11 and 12 of the square of six steps.
+        for (software_pitch, hertz) in [(false, 31_399.5 / 6.0 / 11.0), (true, 466.2)] {
+            let mut rig = Plan::new(0x84).setting("softwarePitch", software_pitch).build();
+            rig.play(0, Tone::Key(C_4 + 10));
+            rig.assert_hertz(hertz);
+        }
     }
 }

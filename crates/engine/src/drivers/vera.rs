@@ -1,7 +1,7 @@
 //! The Commander X16's VERA.
 
 use ingot_chips::output::{Output, Stream};
-use ingot_chips::vera::{CHANNELS, Revision, SAMPLE_VOLUMES, Vera};
+use ingot_chips::vera::{CHANNELS, CLOCKS_PER_TICK, Revision, SAMPLE_VOLUMES, Vera};
 use ingot_formats::{ChannelMacro, Encoding, InstrumentKind};
 
 use super::console::{Dac, commanded_volume};
@@ -13,6 +13,7 @@ const SAMPLE_CHANNEL: usize = CHANNELS;
 /// The sample rate register's value for one frame a tick.
 const FULL_RATE: i32 = 128;
 /// Past its last key Furnace plays the highest frequency, which drums use for their first hiss.
+/// A song gets that from its pitch table, which a played note does without.
 const KEY_COUNT: i32 = 180;
 const BLOCK: usize = 256;
 
@@ -90,17 +91,17 @@ impl VeraDriver {
             self.sample_volume = channel.output_volume as u8;
         }
         if channel.pitch.changed {
+            // Furnace gives this channel no pitch macro.
             channel.pitch.macro_offset = 0;
-            self.dac
-                .stream
-                .set_rate(channel.pitch.value(context).clamp(0, FULL_RATE).into(), FULL_RATE.into());
+            let rate = channel.pitch.value(context).clamp(0, FULL_RATE);
+            self.dac.stream.set_rate(rate.into(), FULL_RATE.into());
         }
     }
 }
 
 impl Driver for VeraDriver {
     fn streams(&self) -> Vec<Stream> {
-        vec![Stream::Samples((self.clock / 512.0).floor())]
+        vec![Stream::Samples((self.clock / CLOCKS_PER_TICK).floor())]
     }
 
     fn is_stereo(&self) -> bool {
@@ -110,12 +111,12 @@ impl Driver for VeraDriver {
     fn rules(&self, index: usize) -> Rules {
         let (maximum_volume, largest_raw, scale) = match index {
             SAMPLE_CHANNEL => {
-                (15, FULL_RATE, Scale::frequency(self.clock, 65_536.0, FULL_RATE).following_sample())
+                (15, 0xff, Scale::frequency(self.clock, 65_536.0, FULL_RATE).following_sample())
             }
             _ => (63, 0xffff, Scale::frequency(self.clock, 2_097_152.0, 0xffff)),
         };
         Rules {
-            largest_raw: largest_raw | 0xff,
+            largest_raw,
             slides_from_output_volume: false,
             skips_repeated_volume: false,
             always_gets_volume: false,
@@ -147,11 +148,12 @@ impl Driver for VeraDriver {
     }
 
     fn effect(&mut self, effect: ChipEffect, _: &mut [Channel], index: usize, _: Context) -> bool {
-        let ChipEffect { stage: Stage::BeforeNote, code: code @ (0x20 | 0x22), value } = effect else {
-            return false;
-        };
-        if let Some(registers) = self.core.registers.get_mut(index) {
-            *if code == 0x20 { &mut registers.waveform } else { &mut registers.pulse_width } = value;
+        let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
+        match (code, self.core.registers.get_mut(index)) {
+            (0x20, Some(registers)) => registers.waveform = value,
+            (0x22, Some(registers)) => registers.pulse_width = value,
+            (0x20 | 0x22, None) => {}
+            _ => return false,
         }
         true
     }
@@ -186,17 +188,43 @@ impl Driver for VeraDriver {
         self.core.render(&mut samples.fork());
         let gain = f32::from(SAMPLE_VOLUMES[usize::from(self.sample_volume & 15)]) / 32.0;
         let [left, right] = self.sample_sides.map(|on| if on { gain } else { 0.0 });
-        while !samples.is_empty() && self.dac.stream.sample.is_some() {
+        while !samples.is_empty() && self.dac.is_busy() {
             let (mut block, mut levels) = (samples.take(BLOCK), [0; BLOCK]);
             for level in &mut levels[..block.len()] {
-                let held = if self.dac.stream.sample.is_some() { self.sample_level } else { 0 };
+                let held = if self.dac.is_busy() { self.sample_level } else { 0 };
                 self.sample_level = self.dac.stream.advance(1, context).map_or(held, i32::from);
                 *level = self.sample_level;
             }
             block.add(SAMPLE_CHANNEL, &levels, left, right);
         }
-        if self.dac.stream.sample.is_none() {
+        if !self.dac.is_busy() {
             self.sample_level = 0;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::Plan;
+
+    #[test]
+    fn the_pulse_width_effect_sets_the_duty() {
+        let mut rig = Plan::new(0xac).playing(0);
+        rig.effect(0, 0x22, 31);
+        let [levels, _] = rig.record(12);
+        let high = levels.iter().filter(|&&level| level > 0.0).count();
+        assert_eq!((100.0 * high as f32 / levels.len() as f32).round(), 25.0);
+    }
+
+    #[test]
+    fn a_song_plays_only_samples_that_are_stored_as_plain_frames() {
+        let mut plan = Plan::new(0xac).sampled();
+        let sample = &mut plan.bank.samples[0];
+        (sample.data, sample.encoding) = (sample.encode(Encoding::Brr), Encoding::Brr);
+        assert_eq!(
+            [plan.clone(), plan.live()].map(|plan| plan.playing(SAMPLE_CHANNEL).sounds()),
+            [false, true]
+        );
     }
 }

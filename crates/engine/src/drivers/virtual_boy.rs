@@ -1,12 +1,12 @@
 //! The Virtual Boy.
 
 use ingot_chips::output::{Output, Stream};
-use ingot_chips::virtual_boy::{CHANNELS, NOISE, SWEEP, VirtualBoy, WAVES};
+use ingot_chips::virtual_boy::{CHANNELS, NOISE, SWEEP, SWEEP_ON, VirtualBoy, WAVE_LENGTH, WAVES};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::console::{
     PhaseGuess, follow_balance_macros, has_fresh_volume, pitch_is_due, react_with_wave, resets_phase,
-    scaled_wave, sets_tick_rate, was_lifted, wave_from,
+    scaled_wave, was_lifted,
 };
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
@@ -17,7 +17,9 @@ const KIND: &[InstrumentKind] = &[InstrumentKind::VirtualBoy];
 const LIVE_SETTINGS: &[(&str, &str)] = &[("screwThis", "true")];
 /// The control register's bits for the noise mode or the sweep.
 const MODE: u8 = 0x70;
-const SWEEP_ON: u8 = 0x40;
+/// Its bits that switch the envelope and its repeat on.
+const ENVELOPE_MODE: u8 = 0x03;
+const HEIGHT: i32 = 63;
 
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0x9c,
@@ -54,7 +56,6 @@ struct VirtualBoyDriver {
     fixed_waves: bool,
     /// The hardware takes a new wave only with every channel stopped.
     stops_to_load: bool,
-    hides_clicks: bool,
     voices: [Voice; CHANNELS],
 }
 
@@ -65,23 +66,23 @@ impl VirtualBoyDriver {
         let mut core = VirtualBoy::new(clock);
         for index in 0..CHANNELS {
             if fixed_waves && index < WAVES {
-                core.set_wave(index, scaled_wave(index as i32, 63, setup.context));
+                core.set_wave(index, scaled_wave(index as i32, HEIGHT, setup.context));
             }
             core.set_balance(index, [15; 2]);
             core.set_control(index, 0);
             core.start(index);
             core.choose_wave(index, if fixed_waves { 0 } else { index as u8 });
         }
+        let hides_clicks = stops_to_load && !setup.settings.boolean("noAntiClick", false);
         let voice = Voice {
-            synth: WaveSynth::new(32, 63),
-            phase: PhaseGuess::default(),
+            synth: WaveSynth::new(WAVE_LENGTH, HEIGHT),
+            phase: PhaseGuess::new(hides_clicks.then_some(clock)),
             frequency: 0,
             balance: [15; 2],
             envelope: 0,
             control: 0,
         };
-        let hides_clicks = stops_to_load && !setup.settings.boolean("noAntiClick", false);
-        Self { core, clock, fixed_waves, stops_to_load, hides_clicks, voices: [voice; CHANNELS] }
+        Self { core, clock, fixed_waves, stops_to_load, voices: [voice; CHANNELS] }
     }
 
     /// Leaves the noise's control register alone, since writing it restarts the noise.
@@ -92,6 +93,7 @@ impl VirtualBoyDriver {
         }
     }
 
+    /// Changes the control register's bits within `mask`.
     fn write_control(&mut self, channel: &Channel, index: usize, mask: u8, bits: u8) {
         let control = &mut self.voices[index].control;
         *control = *control & !mask | bits & mask;
@@ -107,7 +109,7 @@ impl VirtualBoyDriver {
         }
     }
 
-    fn load_modulation(&mut self, table: [i8; 32]) {
+    fn load_modulation(&mut self, table: [i8; WAVE_LENGTH]) {
         self.core.set_modulation(table);
         self.core.start(SWEEP);
     }
@@ -115,11 +117,9 @@ impl VirtualBoyDriver {
     /// Returns whether the channel needs its wave loaded.
     fn update_channel(&mut self, channel: &mut Channel, index: usize, context: Context) -> bool {
         let voice = &mut self.voices[index];
-        if self.hides_clicks && channel.ticked {
-            voice.phase.tick(self.clock, 2047 - voice.frequency, context);
-        }
+        voice.phase.update(2047 - voice.frequency, channel, context);
         if resets_phase(channel) {
-            voice.phase = PhaseGuess::default();
+            voice.phase.restart();
             self.core.start(index);
         }
         if has_fresh_volume(channel) {
@@ -168,6 +168,7 @@ impl Driver for VirtualBoyDriver {
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
         let channel = &channels[index];
+        // The modulation table is stored as the FDS's is, and its other switch says whether to load it.
         let settings = &context.instrument(channel).fds;
         let writes_volume = match command {
             Command::NoteOn(_) => {
@@ -200,7 +201,7 @@ impl Driver for VirtualBoyDriver {
         index: usize,
         context: Context,
     ) -> bool {
-        self.voices.iter_mut().for_each(|voice| voice.phase.skips_tick |= sets_tick_rate(effect));
+        self.voices.iter_mut().for_each(|voice| voice.phase.notice(effect));
         let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
         let channel = &mut channels[index];
         match (code, index) {
@@ -212,7 +213,7 @@ impl Driver for VirtualBoyDriver {
             (0x11, NOISE) => self.write_control(channel, index, MODE, value << 4),
             (0x12, _) => {
                 self.voices[index].envelope = value & 15;
-                self.write_control(channel, index, 3, value >> 4);
+                self.write_control(channel, index, ENVELOPE_MODE, value >> 4);
             }
             (0x13 | 0x14, SWEEP) => {
                 let (setting, mode) = if code == 0x13 { (value, 0) } else { (value << 4, value) };
@@ -237,13 +238,40 @@ impl Driver for VirtualBoyDriver {
         }
         if loads && !self.fixed_waves {
             for (slot, voice) in self.voices[..WAVES].iter().enumerate() {
-                self.core.set_wave(slot, wave_from(&voice.synth, voice.phase.step));
+                self.core.set_wave(slot, voice.phase.rotated(&voice.synth));
             }
-            (0..CHANNELS).filter(|_| self.stops_to_load).for_each(|index| self.core.start(index));
+            if self.stops_to_load {
+                (0..CHANNELS).for_each(|index| self.core.start(index));
+            }
         }
     }
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
         self.core.render(&mut output.steps(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+
+    #[test]
+    fn a_change_of_tick_rate_holds_the_phase_guess_back() {
+        let frames_to_rise = |code| {
+            let mut rig = Plan::new(0x9c).playing(0);
+            rig.effect(0, code, 60);
+            rig.record(1)[0].iter().position(|&level| level > 0.1).unwrap()
+        };
+        // The default wave is a rising saw, which the guess would start a quarter of the way up.
+        assert!(frames_to_rise(0xc0) > frames_to_rise(0x00) + 20);
+    }
+
+    #[test]
+    fn in_rom_mode_a_channel_chooses_among_the_first_five_waves() {
+        let mut rig = Plan::new(0x9c).with_square(1).with_square(2).setting("romMode", true).playing(0);
+        rig.effect(0, 0x10, 1);
+        rig.assert_hertz(2.0 * MIDDLE_C);
+        rig.effect(0, 0x10, 5);
+        assert!(!rig.sounds());
     }
 }

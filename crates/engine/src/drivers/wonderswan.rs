@@ -1,7 +1,7 @@
 //! The WonderSwan.
 
 use ingot_chips::output::{Output, Stream};
-use ingot_chips::wonderswan::{CHANNELS, CYCLES_PER_TICK, NOISE, SWEEP, VOICE, WonderSwan};
+use ingot_chips::wonderswan::{CHANNELS, CYCLES_PER_TICK, NOISE, SWEEP, VOICE, WAVE_LENGTH, WonderSwan};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::console::{
@@ -11,6 +11,8 @@ use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
 
+/// In bits of attenuation.
+const QUIETEST_SPEAKER: u8 = 3;
 const KIND: &[InstrumentKind] = &[InstrumentKind::WonderSwan];
 
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
@@ -54,12 +56,12 @@ struct WonderSwanDriver {
 impl WonderSwanDriver {
     fn new(setup: &Setup) -> Self {
         let mut core = WonderSwan::default();
-        core.speaker_shift = (!setup.settings.boolean("stereo", true)).then_some(3);
+        core.speaker_shift = (!setup.settings.boolean("stereo", true)).then_some(QUIETEST_SPEAKER);
         core.channels.iter_mut().for_each(|channel| channel.volume = 0xff);
         Self {
             core,
             clock: setup.clock(&[3_072_000.0]),
-            synths: [WaveSynth::new(32, 15); CHANNELS],
+            synths: [WaveSynth::new(WAVE_LENGTH, 15); CHANNELS],
             balances: [[15; 2]; CHANNELS],
             dac: Dac::default(),
             voice_halves: [0; 2],
@@ -86,11 +88,8 @@ impl WonderSwanDriver {
 
     fn write_balance(&mut self, channel: &Channel, index: usize) {
         let has_macro = channel.macros.is_present(ChannelMacro::Volume);
-        self.write_volume(
-            channel,
-            index,
-            if has_macro { channel.macros.value(ChannelMacro::Volume) } else { 15 },
-        );
+        let level = if has_macro { channel.macros.value(ChannelMacro::Volume) } else { 15 };
+        self.write_volume(channel, index, level);
     }
 
     fn set_noise(&mut self, mode: u8) {
@@ -118,7 +117,8 @@ impl WonderSwanDriver {
         core.enabled = channel.active;
         if pitch_is_due(channel) {
             let period = channel.pitch.value(context);
-            core.frequency = (if channel.pitch.raw { period } else { 2048 - period.clamp(1, 2048) }) as u16;
+            let frequency = if channel.pitch.raw { period } else { 2048 - period.clamp(1, 2048) };
+            core.frequency = frequency as u16;
             if channel.plays_sample {
                 self.dac.set_period(self.clock / 2.0, period, channel, rate);
             }
@@ -160,6 +160,9 @@ impl Driver for WonderSwanDriver {
             {
                 self.write_volume(channel, index, 15);
             }
+            Command::Refresh if !channel.macros.is_present(ChannelMacro::Volume) => {
+                self.write_volume(channel, index, 15);
+            }
             Command::Pan { left, right } => {
                 self.balances[index] = [left >> 4, right >> 4];
                 self.write_balance(channel, index);
@@ -186,8 +189,8 @@ impl Driver for WonderSwanDriver {
             (Stage::BeforeNote, 0x13) if index == SWEEP => self.core.sweep_amount = value as i8,
             (Stage::BeforeNote, 0x11..=0x13) => {}
             (Stage::AfterNote, 0x20) => {
-                self.core.speaker_shift =
-                    self.core.speaker_shift.map(|_| 3 - value.clamp(1, 8).ilog2() as u8);
+                let shift = QUIETEST_SPEAKER - value.clamp(1, 8).ilog2() as u8;
+                self.core.speaker_shift = self.core.speaker_shift.and(Some(shift));
             }
             _ => return false,
         }
@@ -211,5 +214,28 @@ impl Driver for WonderSwanDriver {
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], context: Context) {
         self.core.render(|| self.dac.advance(1, context), &mut output.samples(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::Plan;
+
+    #[test]
+    fn the_speakers_loudness_doubles_with_its_effect() {
+        let mut rig = Plan::new(0x96).with_square(1).setting("stereo", false).playing(0);
+        let quietest = rig.swing_after(8);
+        rig.effect(0, 0x20, 4);
+        assert_eq!((rig.swing_after(8) / quietest).round(), 4.0);
+    }
+
+    #[test]
+    fn a_note_returns_to_full_volume_when_its_volume_macro_is_removed() {
+        let mut rig = Plan::new(0x96).live().with_macro(ChannelMacro::Volume, &[5]).playing(0);
+        let before = rig.swing_after(8);
+        rig.instruments[0].macros = Default::default();
+        rig.send(0, Command::Refresh);
+        assert_eq!((rig.swing_after(8) / before).round(), 3.0);
     }
 }

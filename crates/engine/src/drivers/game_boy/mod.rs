@@ -1,23 +1,30 @@
-//! The Game Boy.
+//! The Game Boy. Each write takes time on this chip, so their number and order are heard.
 
-mod voice;
+mod envelope;
+mod sequence;
+mod wave;
 
-use ingot_chips::game_boy::{CHANNELS, CYCLES_PER_TICK, GameBoy, Model};
+use ingot_chips::game_boy::register::{
+    CONTROL, FREQUENCY, LENGTH, MODE, RISES, SWITCHES, TRIGGER, USES_LENGTH, VOLUME, address,
+};
+use ingot_chips::game_boy::{CHANNELS, CYCLES_PER_TICK, GameBoy, Model, NOISE, WAVE};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
 
-use super::console::{
-    PhaseGuess, has_fresh_volume, pitch_is_due, react_with_wave, resets_phase, sets_tick_rate, was_lifted,
-    wave_from,
-};
+use super::console::{SideSwitches, pitch_is_due, pitch_within, react_with_wave, resets_phase, was_lifted};
 use crate::catalogue::{ChipInfo, Voicing};
-use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw, WaveSynth};
+use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
-use voice::{ENDLESS, Voice};
+use envelope::{ENDLESS, Envelope};
+use sequence::Sequence;
+use wave::Wave;
 
-const WAVE: usize = 2;
-const NOISE: usize = 3;
-const SWITCHES: u8 = 0x25;
+/// The one channel that has a sweep.
+const FIRST_PULSE: usize = 0;
+const C_0: i32 = 60;
+const LONGEST_PERIOD: i32 = 0x7ff;
+const SWEEP_DOWN: u8 = 0x08;
+const SHORT_NOISE: u8 = 0x08;
 const MODELS: [Model; 4] = [Model::Original, Model::ColorRevisionC, Model::ColorRevisionE, Model::Advance];
 const KIND: &[InstrumentKind] = &[InstrumentKind::GameBoy];
 
@@ -30,7 +37,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
         Voicing {
             suits: |instrument| !uses_wavetables(instrument),
             hardware_voices: 2,
-            ..Voicing::new("Pulse", KIND, &[0])
+            ..Voicing::new("Pulse", KIND, &[FIRST_PULSE])
         },
         Voicing { c_4_sounds_as: Some(48.0), ..Voicing::new("Wave", KIND, &[WAVE]) },
         Voicing { also_for: KIND, c_4_sounds_as: None, ..Voicing::new("Noise", &[], &[NOISE]) },
@@ -52,266 +59,206 @@ fn noise_register(note: i32) -> u8 {
     }) as u8
 }
 
+/// An arpeggio that moves the note itself counts its fixed notes from C-2 here. The noise's always
+/// does, and its `pitch.base` counts semitones.
+fn follow_arpeggio(channel: &mut Channel, index: usize, context: Context) {
+    let Some(value) = channel.macros.fresh(ChannelMacro::Arpeggio).filter(|_| !channel.pitch.raw) else {
+        return;
+    };
+    let key = match Arpeggio::from_macro(value) {
+        Arpeggio::Fixed(key) => key + 24,
+        relative => relative.applied_to(channel.pitch.key),
+    };
+    if index == NOISE {
+        channel.pitch.base = key.clamp(0, 255);
+    } else if !context.arpeggio_is_offset() && !channel.pitch.sliding {
+        channel.pitch.move_to(Tone::Key(key), context);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Voice {
+    envelope: Envelope,
+    sequence: Sequence,
+    /// For the noise, whether it is short.
+    duty: u8,
+}
+
 #[derive(Clone)]
 struct GameBoyDriver {
     core: GameBoy,
     clock: f64,
-    advance: bool,
-    inverts_wave: bool,
-    hides_clicks: bool,
     /// Whether every change of pitch starts the sound length again, as in DefleMask.
     pitch_restarts_length: bool,
     voices: [Voice; CHANNELS],
-    synth: WaveSynth,
-    phase: PhaseGuess,
-    double_wave: bool,
-    switches: u8,
+    wave: Wave,
+    sweep: u8,
+    sweep_is_due: bool,
+    switches: SideSwitches,
 }
 
 impl GameBoyDriver {
     fn new(setup: &Setup) -> Self {
         let (model, clock) = (setup.choice("chipType", &MODELS), setup.clock(&[4_194_304.0]));
-        let mut voices = [Voice::default(); CHANNELS];
-        voices.iter_mut().for_each(|voice| voice.volume = 15);
         let mut core = GameBoy::new(model, clock / f64::from(CYCLES_PER_TICK));
-        // Sweep, power, switches and master volume. The first note waits for these.
-        for (register, value) in [(0x10, 0), (0x26, 0x8f), (SWITCHES, 0xff), (0x24, 0xff)] {
-            core.write(register, value);
-        }
+        // The first note waits for the four writes that set the chip up.
+        (0..4).for_each(|_| core.write(SWITCHES, 0xff));
         Self {
             core,
             clock,
-            advance: model == Model::Advance,
-            inverts_wave: setup.settings.boolean("invertWave", true),
-            hides_clicks: !setup.settings.boolean("noAntiClick", false),
             pitch_restarts_length: setup.settings.boolean("enoughAlready", false),
-            voices,
-            synth: WaveSynth::new(32, 15),
-            phase: PhaseGuess::default(),
-            double_wave: false,
-            switches: 0xff,
+            voices: [Voice { envelope: Envelope::new(), sequence: Sequence::default(), duty: 0 }; CHANNELS],
+            wave: Wave::new(model, clock, setup),
+            sweep: 0,
+            sweep_is_due: false,
+            switches: SideSwitches::ALL_ON,
         }
     }
 
-    fn write(&mut self, index: usize, register: u8, value: u8) {
-        self.core.write(0x10 + 5 * index as u8 + register, value);
+    fn write(&mut self, index: usize, register: usize, value: u8) {
+        self.core.write(address(index, register), value);
     }
 
-    fn write_wave_volume(&mut self, volume: u8) {
-        let code = match volume {
-            0..4 => 0x00,
-            4..8 => 0x60,
-            8..12 => 0x40,
-            12..14 if self.advance => 0xa0,
-            _ => 0x20,
-        };
-        self.write(WAVE, 2, code);
+    /// The duty shares a register with the length, so writing it starts that again.
+    fn write_duty_and(&mut self, index: usize, sound_length: u8) {
+        self.write(index, LENGTH, self.voices[index].duty << 6 | !sound_length & 63);
     }
 
-    fn set_pan(&mut self, index: usize, left: bool, right: bool) {
-        self.switches = self.switches & !(0x11 << index) | (u8::from(left) << 4 | u8::from(right)) << index;
-        self.core.write(SWITCHES, self.switches);
+    fn write_duty(&mut self, index: usize) {
+        self.write_duty_and(index, self.voices[index].envelope.sound_length);
     }
 
-    fn load_wave(&mut self) {
-        let wave: [u8; 64] = wave_from(&self.synth, self.phase.step);
-        let flip = if self.inverts_wave { 0xff } else { 0 };
-        for (bank, samples) in wave.chunks(32).take(1 + usize::from(self.double_wave)).enumerate() {
-            self.write(WAVE, 0, if self.advance && bank == 0 { 0x40 } else { 0 });
-            for (register, [high, low]) in (0x30..).zip(samples.as_chunks().0) {
-                self.core.write(register, (high << 4 | low) ^ flip);
-            }
-        }
-    }
-
-    /// In a song, the envelope's volume becomes the channel's.
-    fn take_volume(&mut self, channel: &mut Channel, index: usize, volume: u8, context: Context) {
-        self.voices[index].set_volume(volume.into());
-        if !context.live {
-            channel.volume = (volume & 15).into();
-        }
-    }
-
-    /// The chip reads its envelope only at a trigger, so automation has to reach past its registers.
-    fn refresh_envelope(&mut self, channel: &mut Channel, index: usize, context: Context) {
-        let (settings, voice) = (context.instrument(channel).game_boy, &mut self.voices[index]);
-        if !channel.active
-            || channel.instrument_changed
-            || voice.software_envelope
-            || voice.settings == settings
-        {
-            return;
-        }
-        let before = voice.settings;
-        voice.take_envelope(&settings);
-        if index != WAVE {
-            let change = i32::from(settings.envelope_volume) - i32::from(before.envelope_volume);
-            voice.set_volume((i32::from(voice.start_volume) + change).clamp(0, 15));
-            self.core.reshape_envelope(index, voice.envelope_register());
-        }
-        if settings.sound_length != before.sound_length {
-            let register = voice.duty_register(voice.sound_length);
-            self.write(index, 1, register);
-        }
+    fn set_sweep(&mut self, sweep: u8) {
+        (self.sweep, self.sweep_is_due) = (sweep, true);
     }
 
     fn change_instrument(&mut self, channel: &mut Channel, index: usize, context: Context) {
-        let settings = &context.instrument(channel).game_boy;
+        let (settings, envelope) = (&context.instrument(channel).game_boy, &mut self.voices[index].envelope);
         if index != WAVE && !settings.software_envelope {
-            self.voices[index].take_envelope(settings);
-            self.take_volume(channel, index, settings.envelope_volume, context);
+            envelope.take_shape(settings);
+            envelope.take_volume(settings, channel, context);
             if context.compatibility().game_boy_instrument_affects_envelope && !context.live {
-                self.write(index, 2, self.voices[index].envelope_register());
+                self.core.write(address(index, VOLUME), envelope.register);
             }
         }
     }
 
-    fn start_note(&mut self, channel: &mut Channel, index: usize, context: Context) {
-        let (settings, voice) = (&context.instrument(channel).game_boy, &mut self.voices[index]);
-        voice.restart_sequence();
-        voice.software_envelope = settings.software_envelope;
-        if context.live {
-            (voice.sweep, voice.sweep_is_due) = (0, voice.sweep != 0);
-        }
-        if settings.software_envelope && index == WAVE {
-            voice.sound_length = ENDLESS;
-        } else if settings.software_envelope {
-            if !context.compatibility().broken_output_volume
-                && !channel.macros.is_present(ChannelMacro::Volume)
-            {
-                voice.set_volume(channel.volume);
-            }
-            voice.hold_envelope();
-        } else if channel.instrument_changed || settings.always_initialize || context.live {
-            voice.take_envelope(settings);
-            if index != WAVE && !voice.volume_was_set {
-                self.take_volume(channel, index, settings.envelope_volume, context);
-            }
-        }
-        let double_wave = self.advance && settings.double_wave;
-        if index == WAVE && std::mem::replace(&mut self.double_wave, double_wave) != double_wave {
-            self.synth.resize(if double_wave { 64 } else { 32 }, 15);
-            self.synth.select(self.synth.selected.unwrap_or(0), context);
+    fn start_note(&mut self, tone: Option<Tone>, channel: &mut Channel, index: usize, context: Context) {
+        self.voices[index].sequence = Sequence::default();
+        self.voices[index].envelope.start_note(channel, index == WAVE, context);
+        match (index, tone) {
+            // A played note does not inherit the sweep of the one before.
+            (FIRST_PULSE, _) if context.live && self.sweep != 0 => self.set_sweep(0),
+            (WAVE, _) => self.wave.choose_length(context.instrument(channel).game_boy.double_wave, context),
+            (NOISE, Some(Tone::Key(key))) => channel.pitch.base = key,
+            _ => {}
         }
     }
 
     fn set_volume(&mut self, channel: &mut Channel, index: usize, context: Context) {
-        let voice = &mut self.voices[index];
-        voice.volume = channel.volume as u8 & 15;
-        let macros = &channel.macros;
-        let has_macro =
-            macros.is_present(ChannelMacro::Volume) && !macros.just_finished(ChannelMacro::Volume);
-        if voice.software_envelope && has_macro && index != WAVE {
-            let level = macros.value(ChannelMacro::Volume).clamp(0, 15);
-            voice.volume = VolumeLaw::Linear.combine(voice.volume.into(), level, 15, context) as u8;
-        }
-        voice.start_volume = voice.volume;
-        voice.volume_was_set |= !voice.software_envelope;
+        let envelope = &mut self.voices[index].envelope;
+        envelope.follow_volume(channel, index == WAVE, context);
         if index == WAVE {
-            // This brings a stopped wave back.
-            self.write_wave_volume(self.voices[WAVE].volume);
-        } else if voice.software_envelope {
-            voice.volume_is_due |= channel.active && !channel.key_on;
-            channel.pitch.changed = true;
+            self.wave.write_volume(envelope.volume, &mut self.core);
+        } else {
+            channel.pitch.changed |= envelope.in_software;
+        }
+    }
+
+    /// The chip reads its envelope only at a trigger, so automation has to reach past its registers.
+    fn refresh_envelope(&mut self, channel: &Channel, index: usize, context: Context) {
+        let (settings, envelope) = (&context.instrument(channel).game_boy, &mut self.voices[index].envelope);
+        let Some(before) = envelope.follow_edit(settings, index == WAVE) else { return };
+        if index != WAVE {
+            self.core.reshape_envelope(index, envelope.register);
+        }
+        if settings.sound_length != before.sound_length {
+            self.write_duty(index);
         }
     }
 
     fn follow_macros(&mut self, channel: &mut Channel, index: usize, context: Context) {
         let voice = &mut self.voices[index];
-        if voice.software_envelope && has_fresh_volume(channel) {
-            voice.set_volume(channel.output_volume);
-            voice.hold_envelope();
-            voice.volume_is_due |= index != WAVE && !channel.key_on;
-            if index == WAVE {
-                self.write_wave_volume(channel.output_volume as u8);
-            }
+        if voice.envelope.follow_macro(channel) && index == WAVE {
+            self.wave.write_volume(voice.envelope.volume, &mut self.core);
         }
-        if let Some(value) = channel.macros.fresh(ChannelMacro::Arpeggio).filter(|_| !channel.pitch.raw) {
-            // Where an arpeggio moves the note itself, fixed notes count from C-2.
-            let key = match Arpeggio::from_macro(value) {
-                Arpeggio::Fixed(key) => key + 24,
-                relative => relative.applied_to(channel.pitch.key),
-            };
-            if index == NOISE {
-                channel.pitch.base = key.clamp(0, 255);
-            } else if !context.arpeggio_is_offset() && !channel.pitch.sliding {
-                channel.pitch.move_to(Tone::Key(key), context);
-            }
-        }
+        follow_arpeggio(channel, index, context);
         if let Some(duty) = channel.macros.fresh(ChannelMacro::Duty) {
-            self.voices[index].duty = duty as u8;
-            let voice = self.voices[index];
+            voice.duty = duty as u8;
             if index != WAVE {
-                self.write(index, 1, voice.duty_register(voice.sound_length));
-            } else if !voice.software_envelope && context.compatibility().wave_duty_is_volume {
-                self.write_wave_volume((voice.duty & 3) << 2);
+                self.write_duty(index);
+            } else if !voice.envelope.in_software && context.compatibility().wave_duty_is_volume {
+                self.wave.write_volume((voice.duty & 3) << 2, &mut self.core);
             }
         }
-        if let Some(pan) = channel.macros.fresh(ChannelMacro::PanLeft) {
-            self.set_pan(index, pan & 2 != 0, pan & 1 != 0);
+        if let Some(switches) = self.switches.follow_macro(index, channel) {
+            self.core.write(SWITCHES, switches);
         }
         channel.key_on |= resets_phase(channel);
     }
 
-    fn update_wave(&mut self, channel: &mut Channel, context: Context) {
-        if self.hides_clicks && channel.ticked {
-            self.phase.tick(self.clock / 2.0, self.voices[WAVE].period, context);
+    fn follow_sequence(&mut self, channel: &mut Channel, index: usize, context: Context) {
+        let Voice { envelope, sequence, .. } = &mut self.voices[index];
+        let changes =
+            sequence.tick(&context.instrument(channel).game_boy_sequence, channel.macros.is_released());
+        if let Some([register, sound_length]) = changes.envelope.filter(|_| !envelope.in_software) {
+            (envelope.register, envelope.sound_length, channel.key_on) = (register, sound_length, true);
         }
-        if resets_phase(channel) {
-            self.phase = PhaseGuess::default();
-        }
-        if self.synth.update(channel, context) {
-            self.load_wave();
-            channel.key_on = true;
+        if let Some(sweep) = changes.sweep.filter(|_| index == FIRST_PULSE) {
+            self.set_sweep(sweep);
         }
     }
 
-    fn write_note(&mut self, channel: &Channel, index: usize, context: Context) {
-        let (voice, pitch, lifted) = (self.voices[index], &channel.pitch, was_lifted(channel));
-        if channel.key_on && index == WAVE {
-            self.write(WAVE, 0, 0);
-            self.write(WAVE, 0, if self.double_wave { 0xa0 } else { 0x80 });
-            self.write_wave_volume(voice.volume);
-        } else if channel.key_on {
-            self.write(index, 1, voice.duty_register(voice.sound_length));
-            self.write(index, 2, voice.envelope_register());
-            self.voices[index].sounding_volume = voice.start_volume;
+    /// Prepares the channel for a key that went down or up. Returns whether it must be triggered.
+    fn write_key(&mut self, channel: &Channel, index: usize) -> bool {
+        let lifted = was_lifted(channel);
+        if index == WAVE {
+            if channel.key_on {
+                self.wave.switch_on(self.voices[WAVE].envelope.volume, &mut self.core);
+            }
+            if lifted {
+                self.wave.write_volume(0, &mut self.core);
+            }
+            return channel.key_on;
+        }
+        if channel.key_on {
+            self.write_duty(index);
+            let register = self.voices[index].envelope.trigger();
+            self.write(index, VOLUME, register);
         }
         // A pulse or the noise is triggered at volume 0, because switching its DAC off would click.
         if lifted {
-            self.write(index, 2, if index == WAVE { 0 } else { 8 });
+            self.write(index, VOLUME, RISES);
         }
-        let [low, high] = if index == NOISE {
-            let note = pitch.base.saturating_add(pitch.macro_offset);
-            let register =
-                if pitch.raw { note as u8 & 0xf7 } else { noise_register(note.saturating_sub(60)) };
-            [register | u8::from(voice.duty != 0) << 3, 0]
-        } else {
-            let period =
-                if pitch.raw { pitch.value(context) & 0x7ff } else { pitch.value(context).clamp(1, 2047) };
-            self.voices[index].period = period;
-            ((2048 - period) as u16 & 0x7ff).to_le_bytes()
-        };
-        let triggers = channel.key_on || (lifted && index != WAVE);
-        let uses_length = voice.sound_length < if index == NOISE { ENDLESS } else { ENDLESS - 1 };
-        self.write(index, 3, low);
-        self.write(index, 4, high | u8::from(triggers) << 7 | u8::from(uses_length) << 6);
-        if self.pitch_restarts_length {
-            self.write(index, 1, voice.duty_register(voice.sound_length));
-        }
+        channel.key_on || lifted
     }
 
-    /// Changes the volume without a trigger ("zombie mode"): one write steps it up, and each group
-    /// of three steps it down.
-    fn step_volume(&mut self, index: usize) {
-        let voice = &mut self.voices[index];
-        let before = std::mem::replace(&mut voice.sounding_volume, voice.volume);
-        let steps = i32::from(before) - i32::from(voice.volume) + 1;
-        if steps != 1 {
-            self.write(index, 2, self.voices[index].start_volume << 4 | 8);
-            for _ in 0..if steps < 0 { steps + 16 } else { steps } {
-                [0x09, 0x11, 0x08].into_iter().for_each(|value| self.write(index, 2, value));
-            }
+    /// The frequency register, and the bits of it that are in the control register.
+    fn frequency(&mut self, channel: &Channel, index: usize, context: Context) -> [u8; 2] {
+        if index == NOISE {
+            let note = channel.pitch.base.saturating_add(channel.pitch.macro_offset);
+            let register =
+                if channel.pitch.raw { note as u8 } else { noise_register(note.saturating_sub(C_0)) };
+            let width = if self.voices[NOISE].duty != 0 { SHORT_NOISE } else { 0 };
+            return [register & !SHORT_NOISE | width, 0];
+        }
+        let period = pitch_within(channel, 1..=LONGEST_PERIOD, context);
+        if index == WAVE {
+            self.wave.period = period;
+        }
+        ((-period & LONGEST_PERIOD) as u16).to_le_bytes()
+    }
+
+    fn write_note(&mut self, channel: &Channel, index: usize, context: Context) {
+        let trigger = if self.write_key(channel, index) { TRIGGER } else { 0 };
+        let [low, high] = self.frequency(channel, index, context);
+        // In Furnace the longest length is endless too, except on the noise.
+        let endless = if index == NOISE { ENDLESS } else { ENDLESS - 1 };
+        let uses_length = if self.voices[index].envelope.sound_length < endless { USES_LENGTH } else { 0 };
+        self.write(index, FREQUENCY, low);
+        self.write(index, CONTROL, trigger | uses_length | high);
+        if self.pitch_restarts_length {
+            self.write_duty(index);
         }
     }
 }
@@ -327,11 +274,11 @@ impl Driver for GameBoyDriver {
 
     fn rules(&self, index: usize) -> Rules {
         Rules {
-            largest_raw: if index == NOISE { 0xff } else { 0x7ff },
+            largest_raw: if index == NOISE { 0xff } else { LONGEST_PERIOD },
             slide_floor: 84,
             slides_from_output_volume: false,
             skips_repeated_volume: false,
-            ..Rules::new(15, VolumeLaw::Linear, Scale::period(self.clock, 16.0, 0x7ff))
+            ..Rules::new(15, VolumeLaw::Linear, Scale::period(self.clock, 16.0, LONGEST_PERIOD))
         }
     }
 
@@ -353,22 +300,16 @@ impl Driver for GameBoyDriver {
         let channel = &mut channels[index];
         match command {
             Command::Instrument(_) => self.change_instrument(channel, index, context),
-            Command::NoteOn(tone) => {
-                // The noise's `pitch.base` counts semitones.
-                if let (NOISE, Some(Tone::Key(key))) = (index, tone) {
-                    channel.pitch.base = key;
-                }
-                self.start_note(channel, index, context);
-            }
+            Command::NoteOn(tone) => self.start_note(tone, channel, index, context),
             Command::Volume(_) => self.set_volume(channel, index, context),
-            Command::Refresh => self.refresh_envelope(channel, index, context),
-            Command::Pan { left, right } => {
-                self.set_pan(index, left > 0 || right == 0, right > 0 || left == 0)
+            Command::Refresh if channel.active && !channel.instrument_changed => {
+                self.refresh_envelope(channel, index, context);
             }
+            Command::Pan { left, right } => self.core.write(SWITCHES, self.switches.pan(index, left, right)),
             _ => {}
         }
         if index == WAVE {
-            react_with_wave(&mut self.synth, command, channel, context);
+            react_with_wave(&mut self.wave.synth, command, channel, context);
         }
     }
 
@@ -379,19 +320,18 @@ impl Driver for GameBoyDriver {
         index: usize,
         context: Context,
     ) -> bool {
-        self.phase.skips_tick |= sets_tick_rate(effect);
+        self.wave.phase.notice(effect);
         let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
         let (channel, voice) = (&mut channels[index], &mut self.voices[index]);
         match (code, index) {
-            (0x10, WAVE) => self.synth.select(value.into(), context),
+            (0x10, WAVE) => self.wave.synth.select(value.into(), context),
             (0x11 | 0x12, WAVE) => voice.duty = value,
             (0x11 | 0x12, _) => {
                 (voice.duty, channel.pitch.changed) = (value, true);
-                let register = voice.duty_register(context.instrument(channel).game_boy.sound_length);
-                self.write(index, 1, register);
+                self.write_duty_and(index, context.instrument(channel).game_boy.sound_length);
             }
-            (0x13, 0) => (voice.sweep, voice.sweep_is_due) = (voice.sweep & 8 | value & 0x77, true),
-            (0x14, 0) => (voice.sweep, voice.sweep_is_due) = (voice.sweep & !8 | (value & 1) << 3, true),
+            (0x13, FIRST_PULSE) => self.set_sweep(self.sweep & SWEEP_DOWN | value & 0x77),
+            (0x14, FIRST_PULSE) => self.set_sweep(self.sweep & !SWEEP_DOWN | ((value & 1) * SWEEP_DOWN)),
             (0x10..=0x14, _) => {}
             _ => return false,
         }
@@ -402,21 +342,19 @@ impl Driver for GameBoyDriver {
         for (index, channel) in channels.iter_mut().enumerate() {
             self.follow_macros(channel, index, context);
             if index == WAVE {
-                self.update_wave(channel, context);
+                self.wave.update(channel, &mut self.core, context);
             }
             if channel.active && channel.ticked {
-                self.voices[index].run_sequence(&context.instrument(channel).game_boy_sequence, channel);
+                self.follow_sequence(channel, index, context);
             }
-            if std::mem::take(&mut self.voices[index].sweep_is_due) && index == 0 {
-                self.write(0, 0, self.voices[0].sweep);
+            if index == FIRST_PULSE && std::mem::take(&mut self.sweep_is_due) {
+                self.write(index, MODE, self.sweep);
             }
             if pitch_is_due(channel) {
                 self.write_note(channel, index, context);
             }
-            if std::mem::take(&mut self.voices[index].volume_is_due) && channel.active {
-                self.step_volume(index);
-            }
-            self.voices[index].volume_was_set = false;
+            let write_volume = |value| self.core.write(address(index, VOLUME), value);
+            self.voices[index].envelope.finish_update(channel.active && index != WAVE, write_volume);
         }
     }
 
@@ -426,10 +364,4 @@ impl Driver for GameBoyDriver {
 }
 
 #[cfg(test)]
-mod tests {
-    #[test]
-    fn the_noise_rises_to_its_fastest_and_stays_there() {
-        let registers = [1, 4, 5, 64, 65, 68, 99].map(super::noise_register);
-        assert_eq!(registers, [0xf7, 0xf4, 0xe7, 0x04, 0x03, 0x00, 0x00]);
-    }
-}
+mod tests;

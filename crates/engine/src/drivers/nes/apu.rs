@@ -1,9 +1,10 @@
 //! The 2A03's and the 5E01's pulses, triangle and noise.
 
-use ingot_chips::nes::{Model, Nes};
+use ingot_chips::nes::{DPCM as SAMPLES, Model, NOISE, Nes, TRIANGLE};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::ChannelMacro;
 
+use super::register::{ALL_ON, CONTROL, DPCM_LEVEL, FRAME_MODE, SWEEP, SWITCHES, TIMER_HIGH, TIMER_LOW};
 use super::samples::SampleChannel;
 use super::{CLOCKS, HighBits, SAMPLE_SCALE, rules};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
@@ -12,11 +13,12 @@ use crate::drivers::console::{
     commanded_volume, has_fresh_volume, pitch_is_due, resets_phase, timer, was_lifted,
 };
 
-const TRIANGLE: usize = 2;
-const NOISE: usize = 3;
-const SAMPLES: usize = 4;
+const C_0: i32 = 60;
+const SWEEP_UP: u8 = 0x88;
+const SWEEP_DOWN: u8 = 0x80;
 /// Negated, or else the idle sweep would mute the lowest octave.
 const NO_SWEEP: u8 = 0x08;
+/// The envelope mode that also halts the length counter.
 const CONSTANT_VOLUME: u8 = 3;
 
 #[derive(Clone, Copy)]
@@ -25,6 +27,7 @@ struct Voice {
     envelope_mode: u8,
     length: u8,
     sweep: u8,
+    /// A sweep in the note's own row is not ended by it.
     sweep_is_new: bool,
     high_bits: HighBits,
 }
@@ -43,7 +46,7 @@ pub(super) struct ApuDriver {
 impl ApuDriver {
     pub fn new(model: Model, setup: &Setup) -> Self {
         let mut core = Nes::new(model, setup.settings.integer("clockSel", 0) == 1);
-        for (register, value) in [(0x15, 0x1f), (0x01, NO_SWEEP), (0x05, NO_SWEEP)] {
+        for (register, value) in [(SWITCHES, ALL_ON), (SWEEP, NO_SWEEP), (4 + SWEEP, NO_SWEEP)] {
             core.write(register, value);
         }
         let voice = Voice {
@@ -80,17 +83,17 @@ impl ApuDriver {
             TRIANGLE => self.linear_counter,
             _ => duty << 6 | envelope_mode << 4 | volume,
         };
-        self.write(index, 0, control);
+        self.write(index, CONTROL, control);
     }
 
     fn silence(&mut self, index: usize) {
-        self.write(index, 0, if index == TRIANGLE { 0 } else { CONSTANT_VOLUME << 4 });
+        self.write(index, CONTROL, if index == TRIANGLE { 0 } else { CONSTANT_VOLUME << 4 });
     }
 
     /// Makes a new duty or envelope mode heard.
     fn write_shape(&mut self, channel: &mut Channel, index: usize) {
         match index {
-            TRIANGLE => self.write(index, 1, self.voices[index].duty),
+            TRIANGLE => self.write(index, SWEEP, self.voices[index].duty),
             NOISE => channel.pitch.changed = true,
             _ if channel.active => self.write_volume(index, channel.output_volume as u8),
             _ => self.silence(index),
@@ -99,7 +102,7 @@ impl ApuDriver {
 
     fn set_sweep(&mut self, index: usize, sweep: u8) {
         self.voices[index].sweep = sweep;
-        self.write(index, 1, sweep);
+        self.write(index, SWEEP, sweep);
     }
 
     /// The noise's `pitch.base` counts semitones.
@@ -111,9 +114,9 @@ impl ApuDriver {
         if let Some(value) =
             channel.macros.fresh(ChannelMacro::Arpeggio).filter(|_| !context.arpeggio_is_offset())
         {
-            pitch.base = Arpeggio::from_macro(value).applied_to(pitch.key).clamp(60, 315);
+            pitch.base = Arpeggio::from_macro(value).applied_to(pitch.key).clamp(C_0, C_0 + 255);
         }
-        let note = pitch.arpeggio.applied_to(pitch.base.clamp(-1 << 24, 1 << 24)) + pitch.macro_offset - 60;
+        let note = pitch.arpeggio.applied_to(pitch.base.clamp(-1 << 24, 1 << 24)) + pitch.macro_offset - C_0;
         if self.model == Model::Euly5E01 {
             !note as u8 & 31
         } else if context.compatibility().proper_noise_layout {
@@ -145,29 +148,33 @@ impl ApuDriver {
         if was_lifted(channel) {
             self.silence(index);
         }
-        if !pitch_is_due(channel) {
-            return;
+        if pitch_is_due(channel) {
+            self.write_pitch(channel, index, context);
         }
+    }
+
+    fn write_pitch(&mut self, channel: &mut Channel, index: usize, context: Context) {
         let timer = match index {
             NOISE => (self.voices[index].duty << 7 | self.noise_period(channel, context)).into(),
             _ => timer(channel, 0x7ff, context),
         };
-        self.write(index, 2, timer as u8);
+        self.write(index, TIMER_LOW, timer as u8);
         if self.voices[index].high_bits.are_due(timer) || index >= TRIANGLE {
-            self.write(index, 3, self.voices[index].length << 3 | (timer >> 8) as u8);
+            self.write(index, TIMER_HIGH, self.voices[index].length << 3 | (timer >> 8) as u8);
         }
     }
 }
 
 /// DefleMask's layout: twelve pitches an octave, with the four highest in every other one.
 fn old_noise_period(note: i32) -> u8 {
-    (match note {
+    let period = match note {
         ..10 => 6,
         10..24 => 15 - note % 12,
         24..96 if note % 24 < 16 => 15 - note % 24,
         24..96 => 27 - note % 24,
         _ => 15,
-    }) as u8
+    };
+    period as u8
 }
 
 impl Driver for ApuDriver {
@@ -208,6 +215,7 @@ impl Driver for ApuDriver {
         let is_note = matches!(command, Command::NoteOn(_));
         if let Some(volume) = commanded_volume(command, channel, true) {
             if index == TRIANGLE {
+                // A note or a volume switches it on, even at volume 0; only a macro switches it off.
                 self.write_volume(index, if command == Command::Refresh { volume } else { 1 });
             } else if !is_note || !context.compatibility().broken_output_volume_2 {
                 self.write_volume(index, volume);
@@ -233,13 +241,13 @@ impl Driver for ApuDriver {
         let ChipEffect { stage: Stage::BeforeNote, code, value } = effect else { return false };
         let channel = &mut channels[index];
         match (code, index) {
-            (0x11, _) => self.core.write(0x11, value),
+            (0x11, _) => self.core.write(DPCM_LEVEL, value),
             (0x12, ..SAMPLES) => {
                 self.voices[index].duty = value;
                 self.write_shape(channel, index);
             }
             (0x13 | 0x14, ..TRIANGLE) => {
-                let direction = if code == 0x13 { 0x88 } else { 0x80 };
+                let direction = if code == 0x13 { SWEEP_UP } else { SWEEP_DOWN };
                 self.set_sweep(index, if value == 0 { NO_SWEEP } else { direction | value & 0x77 });
                 self.voices[index].sweep_is_new = true;
             }
@@ -249,10 +257,10 @@ impl Driver for ApuDriver {
             }
             (0x16, ..SAMPLES) => {
                 let voice = &mut self.voices[index];
-                (voice.length, voice.high_bits, channel.pitch.changed) =
-                    (value & 31, HighBits::default(), true);
+                voice.length = value & 31;
+                (voice.high_bits, channel.pitch.changed) = (HighBits::default(), true);
             }
-            (0x17, _) => self.core.write(0x17, u8::from(value != 0) << 7),
+            (0x17, _) => self.core.write(FRAME_MODE, u8::from(value != 0) << 7),
             (0x18, _) => self.samples.set_mode(value != 0, &mut self.core),
             (0x19, TRIANGLE) => {
                 self.linear_counter = value;
@@ -284,9 +292,34 @@ impl Driver for ApuDriver {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+
     #[test]
     fn the_old_noise_layout_alternates_between_two_octaves() {
-        let periods = [0, 10, 12, 23, 24, 39, 40, 47, 48, 95, 96].map(super::old_noise_period);
+        let periods = [0, 10, 12, 23, 24, 39, 40, 47, 48, 95, 96].map(old_noise_period);
         assert_eq!(periods, [6, 5, 15, 4, 15, 0, 11, 4, 15, 4, 15]);
+    }
+
+    #[test]
+    fn effect_13_sweeps_up_and_14_down() {
+        let hertz_with = |code| {
+            let mut rig = Plan::new(0x06).playing(0);
+            rig.effect(0, 0x12, 2);
+            rig.effect(0, code, 0x74);
+            rig.hertz()
+        };
+        assert!(hertz_with(0x13) > 2.2 * MIDDLE_C && hertz_with(0x14) < 1.8 * MIDDLE_C);
+    }
+
+    #[test]
+    fn the_length_counter_ends_a_note_unless_the_envelope_mode_halts_it() {
+        let sounds_in = |mode| {
+            let mut rig = Plan::new(0x06).playing(0);
+            rig.effect(0, 0x15, mode);
+            rig.effect(0, 0x16, 0);
+            rig.sounds()
+        };
+        assert_eq!([1, CONSTANT_VOLUME].map(sounds_in), [false, true]);
     }
 }

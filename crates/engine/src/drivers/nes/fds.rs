@@ -8,7 +8,8 @@ use super::{CLOCKS, rules};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
 use crate::drivers::console::{
-    commanded_volume, has_fresh_volume, pitch_is_due, react_with_wave, was_lifted, wave_from,
+    commanded_volume, has_fresh_volume, pitch_is_due, pitch_within, react_with_wave, scaled_levels,
+    was_lifted, wave_from,
 };
 
 #[derive(Clone)]
@@ -27,14 +28,10 @@ pub(super) struct FdsDriver {
 
 impl FdsDriver {
     pub fn new(setup: &Setup) -> Self {
-        let clock = setup.clock(&CLOCKS);
+        let model = if setup.origin == Origin::FamiTracker { Model::Hardware } else { Model::Furnace };
         Self {
-            core: Fds::new(if setup.origin == Origin::FamiTracker {
-                Model::Hardware
-            } else {
-                Model::Furnace
-            }),
-            clock,
+            core: Fds::new(model),
+            clock: setup.clock(&CLOCKS),
             synth: WaveSynth::new(WAVE_LENGTH, 63),
             depth: 0,
             depth_is_fixed: false,
@@ -53,11 +50,9 @@ impl FdsDriver {
     /// Takes a wavetable's first 32 steps, or stretches a shorter one.
     fn load_table_from_wave(&mut self, index: i32, context: Context) {
         let wave = context.wavetable(index);
-        self.core.set_table(std::array::from_fn(|step| {
-            let value = wave.values.get(step * wave.values.len().min(MODULATION_LENGTH) / MODULATION_LENGTH);
-            let scaled = value.and_then(|&value| (i64::from(value) * 7).checked_div(wave.maximum.into()));
-            scaled.unwrap_or(0).clamp(0, 7) as u8
-        }));
+        let length = wave.values.len().min(MODULATION_LENGTH);
+        let entry = |step: usize| scaled_levels(wave, 7).nth(step * length / MODULATION_LENGTH).unwrap_or(0);
+        self.core.set_table(std::array::from_fn(entry));
     }
 
     fn load_modulator(&mut self, settings: ingot_formats::Fds, context: Context) {
@@ -153,8 +148,7 @@ impl Driver for FdsDriver {
             self.core.set_counter(position as u8);
         }
         if pitch_is_due(channel) || wave_changed {
-            let value = channel.pitch.value(context);
-            let frequency = if channel.pitch.raw { value & 0xfff } else { value.clamp(0, 0xfff) };
+            let frequency = pitch_within(channel, 0..=0xfff, context);
             self.core.frequency = frequency as u16;
             if let [numerator @ 1..=15, denominator @ 1..=15] = self.speed_ratio.map(i32::from) {
                 self.core.modulation_frequency = (frequency * numerator / denominator).min(0xfff) as u16;
@@ -164,5 +158,21 @@ impl Driver for FdsDriver {
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
         self.core.render(&mut output.steps(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+
+    #[test]
+    fn the_modulators_position_bends_the_note_by_its_depth() {
+        let mut rig = Plan { origin: Origin::FamiTracker, ..Plan::new(0x8a) }.with_square(1).playing(0);
+        // 16 times 32 is half of the frequency.
+        for (code, value) in [(0x11, 32), (0x12, 0x10), (0x14, 16)] {
+            rig.effect(0, code, value);
+        }
+        rig.assert_hertz(1.5 * 2.0 * MIDDLE_C);
     }
 }

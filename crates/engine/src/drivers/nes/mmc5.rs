@@ -9,6 +9,8 @@ use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
 use crate::drivers::console::{Dac, commanded_volume, has_fresh_volume, pitch_is_due, resets_phase, timer};
 
+const HIGHEST_PCM_RATE: i32 = 32_000;
+
 #[derive(Clone, Copy, Default)]
 struct Pulse {
     duty: u8,
@@ -58,6 +60,7 @@ impl Driver for Mmc5Driver {
             pulse.volume = commanded_volume(command, channel, true).unwrap_or(pulse.volume);
         } else {
             self.dac.react(command, channel);
+            // Furnace runs no macros on this channel.
             channel.stop_macros();
         }
     }
@@ -83,7 +86,7 @@ impl Driver for Mmc5Driver {
             }
         }
         if let Some(channel) = channels.get(DAC).filter(|channel| channel.pitch.changed) {
-            self.dac.stream.set_rate(channel.pitch.value(context).min(32_000).into(), self.clock);
+            self.dac.stream.set_rate(channel.pitch.value(context).min(HIGHEST_PCM_RATE).into(), self.clock);
         }
     }
 

@@ -4,6 +4,7 @@ mod apu;
 mod fds;
 mod mmc5;
 mod namco163;
+mod register;
 mod samples;
 mod vrc6;
 
@@ -111,6 +112,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     },
 ];
 
+/// What all of these chips' channels have in common.
 fn rules(maximum_volume: i32, volume_law: VolumeLaw, scale: Scale, largest_raw: i32) -> Rules {
     Rules {
         largest_raw,
@@ -128,6 +130,7 @@ const SAMPLE_SCALE: Scale = Scale::frequency(1.0, 1.0, 32_000).following_sample(
 struct HighBits(Option<u16>);
 
 impl HighBits {
+    /// Notes them as written, unless the whole timer is 0, as in Furnace.
     fn are_due(&mut self, timer: u16) -> bool {
         let due = self.0 != Some(timer >> 8);
         if timer != 0 {

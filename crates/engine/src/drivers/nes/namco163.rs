@@ -1,6 +1,6 @@
 //! The Namco 163.
 
-use ingot_chips::nes::namco163::{CHANNELS, CYCLES_PER_TICK, Namco163};
+use ingot_chips::nes::namco163::{CHANNELS, CYCLES_PER_TICK, HIGHEST_FREQUENCY, Namco163};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::ChannelMacro;
 
@@ -8,7 +8,7 @@ use super::{CLOCKS, rules};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
 use crate::drivers::console::{
-    commanded_volume, has_fresh_volume, pitch_is_due, react_with_wave, round_volume_down,
+    commanded_volume, has_fresh_volume, pitch_is_due, react_with_wave, round_volume_down, scaled_levels,
 };
 
 /// A part of the wave memory, in samples.
@@ -52,8 +52,8 @@ impl Voice {
         if !self.position_is_latched {
             self.take_position(settings, index);
         }
-        (self.played.length, self.loaded.length, self.adopted) =
-            (area.length, area.length, (area, settings.wave));
+        (self.played.length, self.loaded.length) = (area.length, area.length);
+        self.adopted = (area, settings.wave);
         let wave = if settings.wave >= 0 { settings.wave } else { self.synth.selected.unwrap_or(0).max(0) };
         self.synth = WaveSynth::new(area.length.into(), 15);
         self.synth.select(wave, context);
@@ -101,14 +101,18 @@ impl Namco163Driver {
         let value = i64::from(channel.pitch.value(context));
         let length = if self.compensates_length { length.into() } else { 32 };
         let scaled = value * length * self.core.enabled_channels() as i64 / 256;
-        (if channel.pitch.raw { value & 0x3_ffff } else { scaled.clamp(0, 0x3_ffff) }) as u32
+        if channel.pitch.raw {
+            value as u32 & HIGHEST_FREQUENCY
+        } else {
+            scaled.clamp(0, HIGHEST_FREQUENCY.into()) as u32
+        }
     }
 
+    /// A wavetable that does not exist leaves the memory alone.
     fn load_wavetable(&mut self, index: u8, context: Context) {
-        let wave = context.wavetable(index.into());
-        let scaled = |&value: &i32| (i64::from(value) * 15).checked_div(wave.maximum.into()).unwrap_or(0);
-        self.core
-            .load(self.free_load_start, wave.values.iter().map(|value| scaled(value).clamp(0, 15) as u8));
+        if let Some(wave) = context.wavetables().get(usize::from(index)) {
+            self.core.load(self.free_load_start, scaled_levels(wave, 15));
+        }
     }
 
     fn update_channel(&mut self, channel: &mut Channel, index: usize, context: Context) {
@@ -147,7 +151,10 @@ impl Driver for Namco163Driver {
 
     fn rules(&self, _: usize) -> Rules {
         let scale = Scale::frequency(self.clock, 15.0 * 524_288.0, 0x7ff_ffff).with_slide_step(16);
-        Rules { key_off_ends_arpeggio: false, ..rules(15, VolumeLaw::Linear, scale, 0x3_ffff) }
+        Rules {
+            key_off_ends_arpeggio: false,
+            ..rules(15, VolumeLaw::Linear, scale, HIGHEST_FREQUENCY as i32)
+        }
     }
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
@@ -176,13 +183,14 @@ impl Driver for Namco163Driver {
         context: Context,
     ) -> bool {
         let (ChipEffect { stage, code, value }, voice) = (effect, &mut self.voices[index]);
+        // Positions and lengths are set for playing (11, 12), loading (15, 16) or both (1A, 1B).
         let (plays, loads) = (!matches!(code, 0x15 | 0x16), code >= 0x15);
         match (stage, code) {
             (Stage::BeforeNote, 0x18) if self.core.enabled_channels() != usize::from(value & 7) + 1 => {
                 self.core.enable_channels(usize::from(value & 7) + 1);
-                channels
-                    .iter_mut()
-                    .for_each(|channel| (channel.instrument_changed, channel.pitch.changed) = (true, true));
+                for channel in channels {
+                    (channel.instrument_changed, channel.pitch.changed) = (true, true);
+                }
             }
             (Stage::BeforeNote, 0x18) => {}
             (Stage::BeforeNote, 0x20) => self.load_wavetable(value, context),
@@ -219,5 +227,33 @@ impl Driver for Namco163Driver {
 
     fn render(&mut self, output: &mut Output, _: &mut [Channel], _: Context) {
         self.core.render(&mut output.samples(0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+
+    fn plan(length: u8) -> Plan {
+        let mut plan = Plan::new(0x8c).with_square(1).with_square(2).setting("channels", 0);
+        let settings = &mut plan.instrument.namco163;
+        (settings.wave, settings.wave_position, settings.wave_length) = (0, 0, length.into());
+        plan
+    }
+
+    #[test]
+    fn a_shorter_wave_is_higher_unless_its_length_is_compensated() {
+        plan(16).playing(0).assert_hertz(2.0 * MIDDLE_C);
+        plan(16).setting("lenCompensate", true).playing(0).assert_hertz(MIDDLE_C);
+    }
+
+    #[test]
+    fn loading_a_wavetable_that_does_not_exist_leaves_the_memory_alone() {
+        let mut rig = plan(32).playing(0);
+        rig.assert_hertz(MIDDLE_C);
+        for wavetable in [1, 2] {
+            rig.effect(0, 0x20, wavetable);
+            rig.assert_hertz(2.0 * MIDDLE_C);
+        }
     }
 }

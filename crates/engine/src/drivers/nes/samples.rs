@@ -6,6 +6,7 @@ use ingot_chips::nes::Nes;
 use ingot_chips::output::Steps;
 use ingot_formats::{Encoding, InstrumentKind};
 
+use super::register::{ALL_ON, DPCM_CONTROL, DPCM_LENGTH, DPCM_LEVEL, DPCM_OFF, DPCM_START, SWITCHES};
 use crate::channel::{Channel, Command, Context, Tone};
 use crate::driver::Setup;
 use crate::drivers::console::Dac;
@@ -13,13 +14,14 @@ use crate::drivers::console::Dac;
 /// The sample rates from which each next DPCM rate is chosen.
 const RATE_THRESHOLDS: [i32; 15] =
     [4450, 5000, 5400, 5900, 6650, 7450, 8100, 8800, 10200, 11700, 13300, 15900, 18900, 23500, 29000];
-const CONTROL: u8 = 0x10;
-const LEVEL: u8 = 0x11;
-const START: u8 = 0x12;
-const LENGTH: u8 = 0x13;
-const SWITCHES: u8 = 0x15;
-const PLAYING: u8 = 0x1f;
-const STOPPED: u8 = 0x0f;
+const HIGHEST_PCM_RATE: i32 = 48_000;
+/// A raw note gives a DPCM rate; as PCM it plays at this.
+const RAW_PCM_RATE: i32 = 32_000;
+const C_0: i32 = 60;
+const FRAMES_A_BYTE: usize = 8;
+/// The bytes that the start and the length registers count in.
+const START_UNIT: usize = 64;
+const LENGTH_UNIT: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct SampleChannel {
@@ -60,17 +62,14 @@ impl SampleChannel {
     pub fn set_mode(&mut self, dpcm: bool, core: &mut Nes) {
         (self.dpcm, self.sample, self.in_memory) = (dpcm, None, 0);
         self.dac.stream.stop();
-        for (register, value) in
-            [(SWITCHES, STOPPED), (CONTROL, 0), (START, 0), (LENGTH, 0), (SWITCHES, PLAYING)]
-        {
-            core.write(register, value);
-        }
+        core.write(DPCM_CONTROL, 0);
+        play(0, 0, core);
     }
 
     pub fn set_rate(&mut self, rate: u8, core: &mut Nes, context: Context) {
         if self.dpcm {
             self.next_rate = Some(rate);
-            core.write(CONTROL, rate | u8::from(self.loop_range(context).is_some()) << 6);
+            core.write(DPCM_CONTROL, rate | u8::from(self.loop_range(context).is_some()) << 6);
         }
     }
 
@@ -89,7 +88,7 @@ impl SampleChannel {
                 self.last_mapped_rate = rate.unwrap_or(self.last_mapped_rate);
                 self.last_mapped_rate
             }
-            Some(Tone::Key(key)) => (key - 60) as u8 & 15,
+            Some(Tone::Key(key)) => (key - C_0) as u8 & 15,
             Some(Tone::Raw(rate)) => rate as u8 & 15,
             None => self.last_mapped_rate,
         };
@@ -112,12 +111,12 @@ impl SampleChannel {
             }
             Command::NoteOff => {
                 self.sample = None;
-                core.write(SWITCHES, STOPPED);
+                core.write(SWITCHES, DPCM_OFF);
             }
             Command::SampleOffset(_) => channel.key_on |= channel.active,
             // Furnace writes the volume column to this channel's first register too.
             Command::Volume(volume) if channel.volume_changed && channel.active => {
-                core.write(CONTROL, volume as u8 & 15);
+                core.write(DPCM_CONTROL, volume as u8 & 15);
             }
             _ => {}
         }
@@ -134,31 +133,27 @@ impl SampleChannel {
             return;
         }
         let value = channel.pitch.value(context);
-        let hertz = if channel.pitch.raw { 32_000 } else { value.min(48_000) };
+        let hertz = if channel.pitch.raw { RAW_PCM_RATE } else { value.min(HIGHEST_PCM_RATE) };
         self.dac.stream.set_rate(hertz.into(), self.clock);
         let nearest = RATE_THRESHOLDS.partition_point(|&threshold| threshold <= hertz) as u8;
         let rate = if channel.pitch.raw { value as u8 & 15 } else { chosen_rate.unwrap_or(nearest) };
         if let Some(sample) = self.sample.filter(|_| channel.key_on && self.dpcm) {
             self.start(sample, core, context);
         }
-        core.write(CONTROL, rate | u8::from(self.loops) << 6);
+        core.write(DPCM_CONTROL, rate | u8::from(self.loops) << 6);
     }
 
     fn start(&mut self, sample: usize, core: &mut Nes, context: Context) {
-        let (skipped, repeated) = (self.dac.stream.position / 8, self.loop_range(context));
+        let (skipped, repeated) = (self.dac.stream.position / FRAMES_A_BYTE, self.loop_range(context));
         let bytes = self.encoded.get(sample).map_or(0, Vec::len).saturating_sub(skipped);
         (self.in_memory, self.loops) = (sample, repeated.is_some());
-        core.write(SWITCHES, STOPPED);
         if let Some(level) = self.next_level.take() {
-            core.write(LEVEL, level);
+            core.write(DPCM_LEVEL, level);
         }
-        core.write(START, (skipped / 64) as u8);
-        core.write(LENGTH, (bytes / 16).min(255) as u8);
-        core.write(SWITCHES, PLAYING);
-        // The chip reads these again only when it reaches the end, so they can hold the loop.
+        play(skipped, bytes.min(255 * LENGTH_UNIT), core);
+        // The chip reads the place again only when it reaches the end, so that can hold the loop.
         if let Some(frames) = repeated {
-            core.write(START, (frames.start / 8 / 64) as u8);
-            core.write(LENGTH, (frames.len() / 8 / 16) as u8);
+            write_place(frames.start / FRAMES_A_BYTE, frames.len() / FRAMES_A_BYTE, core);
         }
     }
 
@@ -167,13 +162,54 @@ impl SampleChannel {
         self.dac.play(output, context, |part, byte, _| {
             core.render(memory, part);
             if let Some(level) = byte.map(|byte| byte >> 1) {
-                self.ramp = self.ramp.filter(|&ramp| ramp < level).map(|ramp| ramp + 8);
-                core.write(LEVEL, self.ramp.unwrap_or(level));
+                self.ramp = self.ramp.filter(|&ramp| ramp < level).map(|ramp| (ramp + 8).min(127));
+                core.write(DPCM_LEVEL, self.ramp.unwrap_or(level));
             }
         });
     }
 }
 
+fn write_place(start: usize, bytes: usize, core: &mut Nes) {
+    core.write(DPCM_START, (start / START_UNIT) as u8);
+    core.write(DPCM_LENGTH, (bytes / LENGTH_UNIT) as u8);
+}
+
+/// The chip starts a sample only once it has been stopped, and plays one byte more than it is given.
+fn play(start: usize, bytes: usize, core: &mut Nes) {
+    core.write(SWITCHES, DPCM_OFF);
+    write_place(start, bytes, core);
+    core.write(SWITCHES, ALL_ON);
+}
+
 fn is_native(channel: &Channel, context: Context) -> bool {
     context.instrument(channel).kind == InstrumentKind::Nes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::{C_4, Plan};
+
+    #[test]
+    fn a_nes_instrument_chooses_a_dpcm_rate_by_key() {
+        let mut plan = Plan::new(0x06).sampled();
+        plan.instrument.kind = InstrumentKind::Nes;
+        let mut rig = plan.build();
+        // The sample has 32 frames to a cycle.
+        for (rate, cycles) in [(0, 428.0), (8, 190.0)] {
+            rig.play(4, Tone::Key(C_0 + rate));
+            rig.assert_hertz(1_789_772.0 / cycles / 32.0);
+        }
+    }
+
+    #[test]
+    fn a_generic_sample_takes_the_nearest_dpcm_rate_or_is_in_tune_as_pcm() {
+        for (dpcm, hertz) in [(true, 1_789_772.0 / 190.0 / 32.0), (false, 311.1)] {
+            let mut plan = Plan::new(0x06).sampled().setting("dpcmMode", dpcm);
+            plan.instrument.kind = InstrumentKind::Sample;
+            let mut rig = plan.build();
+            rig.play(4, Tone::Key(C_4 + 3));
+            rig.assert_hertz(hertz);
+        }
+    }
 }

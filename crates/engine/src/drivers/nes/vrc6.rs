@@ -15,8 +15,6 @@ use crate::drivers::console::{
 struct Voice {
     duty: u8,
     dac: Dac,
-    /// The output volume from before the note, which Furnace keeps on this chip.
-    earlier_volume: i32,
 }
 
 #[derive(Clone)]
@@ -26,6 +24,7 @@ pub(super) struct Vrc6Driver {
     voices: [Voice; CHANNELS],
     /// In a Furnace song, a wave that starts while the whole chip is stopped loses its first tick.
     wakes_late: bool,
+    /// Whether no channel played on the last tick, and whether this tick is lost.
     stopped: bool,
     waking: bool,
 }
@@ -76,19 +75,13 @@ impl Driver for Vrc6Driver {
 
     fn prepare_note(&mut self, channel: &mut Channel, index: usize, context: Context) {
         channel.plays_sample = index != SAWTOOTH && wants_sample(context.instrument(channel));
-        self.voices[index].earlier_volume = channel.output_volume;
+        channel.rules.note_keeps_output_volume = !channel.plays_sample;
     }
 
-    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
+    fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, _: Context) {
         let channel = &mut channels[index];
         self.voices[index].dac.react(command, channel);
-        match command {
-            Command::NoteOn(_) if !channel.plays_sample && !context.live => {
-                channel.output_volume = self.voices[index].earlier_volume;
-            }
-            Command::NoteOff => channel.plays_sample = false,
-            _ => {}
-        }
+        channel.plays_sample &= command != Command::NoteOff;
         if let Some(volume) = commanded_volume(command, channel, true) {
             self.write_volume(channel, index, volume);
         }
@@ -140,5 +133,17 @@ impl Driver for Vrc6Driver {
                 }
             });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drivers::console::rig::Plan;
+
+    #[test]
+    fn a_stopped_chip_wakes_a_tick_late_only_in_furnace_songs() {
+        let first_tick_sounds = |origin| Plan { origin, ..Plan::new(0x88) }.playing(0).swing_after(1) > 0.0;
+        assert_eq!([Origin::Furnace, Origin::FamiTracker].map(first_tick_sounds), [false, true]);
     }
 }

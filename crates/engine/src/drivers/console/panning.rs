@@ -1,0 +1,50 @@
+//! The two ways in which these chips pan: a level for each side, or a switch.
+
+use ingot_formats::ChannelMacro;
+
+use crate::channel::Channel;
+
+/// Follows the pan macros, where each side has four bits. Returns whether either stepped.
+pub fn follow_balance_macros(balance: &mut [u8; 2], channel: &Channel) -> bool {
+    let fresh = [ChannelMacro::PanLeft, ChannelMacro::PanRight].map(|side| channel.macros.fresh(side));
+    *balance = [0, 1].map(|side| fresh[side].map_or(balance[side], |level| level as u8 & 15));
+    fresh != [None; 2]
+}
+
+/// The Game Boy's and the Game Gear's register: four channels' left switches above their right ones.
+#[derive(Clone, Copy)]
+pub struct SideSwitches(u8);
+
+impl SideSwitches {
+    pub const ALL_ON: Self = Self(0xff);
+
+    /// Follows a pan command, which cannot switch both sides off. Returns the register.
+    pub fn pan(&mut self, index: usize, left: u8, right: u8) -> u8 {
+        self.set(index, left > 0 || right == 0, right > 0 || left == 0)
+    }
+
+    /// Returns the register if the pan macro stepped.
+    pub fn follow_macro(&mut self, index: usize, channel: &Channel) -> Option<u8> {
+        let sides = channel.macros.fresh(ChannelMacro::PanLeft)?;
+        Some(self.set(index, sides & 2 != 0, sides & 1 != 0))
+    }
+
+    fn set(&mut self, index: usize, left: bool, right: bool) -> u8 {
+        self.0 = self.0 & !(0x11 << index) | (u8::from(left) << 4 | u8::from(right)) << index;
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pan_command_leaves_at_least_one_side_on() {
+        let mut switches = SideSwitches::ALL_ON;
+        assert_eq!(
+            [switches.pan(0, 255, 0), switches.pan(3, 0, 1), switches.pan(0, 0, 0)],
+            [0xfe, 0x7e, 0x7f]
+        );
+    }
+}

@@ -1,0 +1,111 @@
+//! The registers that all voices share: the echo, the dry volume, the noise and each voice's switches.
+
+use std::mem::take;
+
+use ingot_chips::snes::{EchoSettings, Snes, Write};
+use ingot_formats::Settings;
+
+/// What a voice can be switched to, in the order of its effects and of the special macro's bits.
+#[derive(Clone, Copy)]
+pub enum Switch {
+    Noise,
+    Echo,
+    PitchModulation,
+}
+
+impl Switch {
+    pub const ALL: [Self; 3] = [Self::Noise, Self::Echo, Self::PitchModulation];
+}
+
+#[derive(Clone, Copy)]
+pub struct Globals {
+    pub echo: EchoSettings,
+    pub noise_rate_due: Option<u8>,
+    /// For each [`Switch`], a bit for each voice.
+    masks: [u8; 3],
+    masks_due: [bool; 3],
+    dry_volume: [i8; 2],
+    dry_volume_due: bool,
+}
+
+impl Globals {
+    pub fn new(settings: &Settings) -> Self {
+        let signed = |key: &str, default: i32| settings.integer(key, default) as i8;
+        let tap = |tap: usize| signed(&format!("echoFilter{tap}"), if tap == 0 { 127 } else { 0 });
+        Self {
+            echo: EchoSettings {
+                on: settings.boolean("echo", false),
+                delay: settings.integer("echoDelay", 0) as u8 & 15,
+                volume: [signed("echoVolL", 127), signed("echoVolR", 127)],
+                feedback: signed("echoFeedback", 0),
+                filter: std::array::from_fn(tap),
+            },
+            noise_rate_due: None,
+            masks: [0, settings.integer("echoMask", 0) as u8, 0],
+            masks_due: [false, true, false],
+            dry_volume: [127; 2],
+            dry_volume_due: false,
+        }
+    }
+
+    pub fn is_on(&self, switch: Switch, voice: usize) -> bool {
+        self.masks[switch as usize] >> voice & 1 != 0
+    }
+
+    pub fn set(&mut self, switch: Switch, voice: usize, on: bool) {
+        let mask = &mut self.masks[switch as usize];
+        *mask = *mask & !(1 << voice) | u8::from(on) << voice;
+        self.masks_due[switch as usize] = true;
+    }
+
+    /// Takes as long as writing each of the registers that switch the echo on, or off.
+    pub fn write_whole_echo(&self, core: &mut Snes) {
+        core.write(Write::Echo(self.echo), if self.echo.on { 14 } else { 5 });
+    }
+
+    /// Returns whether the effect is one of these registers'. The echo's are written at once.
+    pub fn effect(&mut self, code: u8, value: u8, core: &mut Snes) -> bool {
+        match code {
+            0x18 => {
+                self.echo.on = value != 0;
+                self.write_whole_echo(core);
+            }
+            0x1e | 0x1f => {
+                self.dry_volume[usize::from(code - 0x1e)] = value as i8;
+                self.dry_volume_due = true;
+            }
+            _ => return self.echo_effect(code, value, core),
+        }
+        true
+    }
+
+    fn echo_effect(&mut self, code: u8, value: u8, core: &mut Snes) -> bool {
+        match code {
+            0x19 => self.echo.delay = value & 15,
+            0x1a | 0x1b => self.echo.volume[usize::from(code - 0x1a)] = value as i8,
+            0x1c => self.echo.feedback = value as i8,
+            0x30..=0x37 => self.echo.filter[usize::from(code - 0x30)] = value as i8,
+            _ => return false,
+        }
+        if self.echo.on {
+            // A new delay also moves the buffer, which is a second write.
+            core.write(Write::Echo(self.echo), if code == 0x19 { 2 } else { 1 });
+        }
+        true
+    }
+
+    pub fn write_changes(&mut self, core: &mut Snes) {
+        let due = take(&mut self.masks_due);
+        let mask = |switch: Switch| due[switch as usize].then_some(self.masks[switch as usize]);
+        let changes = [
+            self.noise_rate_due.take().map(Write::NoiseRate),
+            mask(Switch::Noise).map(Write::NoiseVoices),
+            mask(Switch::PitchModulation).map(Write::ModulatedVoices),
+            mask(Switch::Echo).map(Write::EchoVoices),
+        ];
+        changes.into_iter().flatten().for_each(|write| core.write(write, 1));
+        if take(&mut self.dry_volume_due) {
+            core.write(Write::DryVolume(self.dry_volume), 2);
+        }
+    }
+}
