@@ -20,7 +20,7 @@ const PATTERN_LOAD_CLOCKS: usize = 137 * 16;
 const LOW_PASS_SECONDS: f64 = 1e-4;
 const HIGH_PASS_SECONDS: f64 = 1e-3;
 
-/// The output for each volume and each number of high channels, as measured for the VICE emulator.
+/// The output for each volume and each number of high channels, from the VICE emulator's table.
 const MIXER: [[i32; CHANNELS + 1]; 16] = [
     [0, 0, 0, 0, 0],
     [148, 1603, 3188, 3866, 5000],

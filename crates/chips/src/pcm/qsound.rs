@@ -7,6 +7,9 @@
 //! ```
 //!
 //! The dry path is reported for each voice. The filter and the echo work on sums, and are shared.
+//!
+//! The pan factors, filter taps and ADPCM steps are the coefficients of the DSP's program, as Ian
+//! Karlsson and Valley Bell published them in their QSound emulator.
 
 use super::dac::{Dac, Mix};
 use super::{BLOCK, Memory, Playhead, Region, read};

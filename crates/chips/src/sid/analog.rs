@@ -17,8 +17,8 @@ const TICKS_TO_REST: u32 = (1 << 17) / CLOCKS_PER_TICK as u32;
 /// Above this cutoff, in radians a clock, the rounding errors within a tick begin to cancel.
 const HIGHEST_COARSE_CUTOFF: f32 = 0.02;
 
-/// Register values and their cutoff in hertz, as the reSID project measured them. The 6581's curve
-/// drops where the top bit of its DAC comes in.
+/// Register values and their cutoff in hertz: points on the curves that the reSID project measured,
+/// up to its limit of 16 kHz. The 6581's curve drops where the top bit of its DAC comes in.
 #[rustfmt::skip]
 const CUTOFFS_6581: &[(u16, u16)] = &[
     (0, 220), (128, 230), (256, 250), (384, 300), (448, 345), (512, 420), (576, 570), (640, 780), (704, 1120),

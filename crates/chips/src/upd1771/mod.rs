@@ -55,8 +55,8 @@ impl Upd1771 {
                     let (wave, position) = (&timbres::TONES[timbre], &mut self.tone_position);
                     emit(0, 8 * i32::from(wave[*position]));
                     channel.timer.run(ticks, channel.period.max(SHORTEST_TONE_PERIOD).into(), |tick| {
-                        *position =
-                            if *position == 31 { usize::from(loop_start & 31) } else { *position + 1 };
+                        let is_last = *position + 1 == timbres::TONE_LENGTH;
+                        *position = if is_last { usize::from(loop_start & 31) } else { *position + 1 };
                         emit(tick, 8 * i32::from(wave[*position]));
                     });
                 }
@@ -105,6 +105,15 @@ mod tests {
     #[test]
     fn a_tone_loops_from_its_loop_start_at_a_period_of_at_least_32() {
         let levels = steps(&mut chip(Mode::Tone { loop_start: 30 }), 1200, Upd1771::render).left(LEAD);
-        assert_eq!([levels[1024], levels[1056], levels[1088]], [8 * 28, 0, 8 * 28]);
+        assert_eq!([levels[1024], levels[1056], levels[1088]], [8 * -55, 8 * -29, 8 * -55]);
+    }
+
+    #[test]
+    fn the_tones_differ_and_are_about_equally_loud() {
+        for (timbre, tone) in timbres::TONES.iter().enumerate() {
+            let power = tone.iter().map(|&level| i32::from(level).pow(2)).sum::<i32>() / 32;
+            assert!((40..100).contains(&power.isqrt()), "timbre {timbre}: {}", power.isqrt());
+            assert!(!timbres::TONES[..timbre].contains(tone));
+        }
     }
 }

@@ -1,44 +1,47 @@
-//! The chip's eight tones and eight noises, from David Viens's recordings of its output.
+//! The chip's eight tones and eight noises.
+//!
+//! The real tones are in NEC's mask ROM, which is not shipped. These are Ingot's own, from formulas.
 //!
 //! A noise is a wave of 32 steps that is entered again and again at a pseudo-random step. The noise
-//! waves here are a least-squares fit of that model, within 2 of 256 levels (RMS) of the recordings.
+//! waves here are a least-squares fit of that model to the noise tables of Furnace's core, which
+//! descends from David Viens's for MAME. They are within 2 of 256 levels (RMS) of those.
 
+pub const TONE_LENGTH: usize = 32;
 pub const NOISE_LENGTH: usize = 255;
 
-pub static TONES: [[i8; 32]; 8] = [
-    [
-        0, 0, -123, -123, -61, -23, 125, 107, 94, 83, -128, -128, -128, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, -128,
-        -128, -128, 0, 0, 0, 0, 0, 0,
-    ],
-    [
-        37, 16, 32, -21, 32, 52, 4, 4, 33, 18, 60, 56, 0, 8, 5, 16, 65, 19, 69, 16, -2, 19, 37, 16, 97, 19,
-        0, 87, 127, -3, 1, 2,
-    ],
-    [
-        0, 8, 1, 52, 4, 0, 0, 77, 81, -109, 47, 97, -83, -109, 38, 97, 0, 52, 4, 0, 1, 4, 1, 22, 2, -46, 33,
-        97, 0, 8, -85, -99,
-    ],
-    [
-        47, 97, 40, 97, -3, 25, 64, 17, 0, 52, 12, 5, 12, 5, 12, 5, 12, 5, 12, 5, 8, 4, -114, 19, 0, 52,
-        -122, 21, 2, 5, 0, 8,
-    ],
-    [
-        -52, -96, -118, -128, -111, -74, -37, -5, 31, 62, 89, 112, 127, 125, 115, 93, 57, 23, 0, -16, -8, 15,
-        37, 54, 65, 70, 62, 54, 43, 31, 19, 0,
-    ],
-    [
-        -81, -128, -61, 13, 65, 93, 127, 47, 41, 44, 52, 55, 56, 58, 58, 34, 0, 68, 76, 72, 61, 108, 55, 29,
-        32, 39, 43, 49, 50, 51, 51, 0,
-    ],
-    [
-        -21, -45, -67, -88, -105, -114, -122, -128, -123, -116, -103, -87, -70, -53, -28, -9, 22, 46, 67, 86,
-        102, 114, 123, 125, 127, 117, 104, 91, 72, 51, 28, 0,
-    ],
-    [
-        -78, -118, -128, -102, -54, -3, 40, 65, 84, 88, 84, 80, 82, 88, 94, 103, 110, 119, 122, 125, 122,
-        122, 121, 123, 125, 126, 127, 127, 125, 118, 82, 0,
-    ],
-];
+/// As on the chip, the first four are harsh and the others smooth.
+pub static TONES: [[i8; TONE_LENGTH]; 8] = {
+    let mut tones = [[0; TONE_LENGTH]; 8];
+    let mut index = 0;
+    while index < tones.len() * TONE_LENGTH {
+        let (timbre, step) = (index / TONE_LENGTH, index % TONE_LENGTH);
+        tones[timbre][step] = tone_level(timbre, step as i32) as i8;
+        index += 1;
+    }
+    tones
+};
+
+const fn tone_level(timbre: usize, step: i32) -> i32 {
+    match timbre {
+        0 => scattered(step / 2),
+        1..4 => scattered(step + (timbre * TONE_LENGTH) as i32) * 3 / 4,
+        4 => (sine(step) + sine(2 * step)) / 2,
+        5 => (sine(step) + sine(2 * step) + sine(3 * step) + sine(4 * step)) / 4,
+        6 => sine(step),
+        _ => sine(step) + sine(3 * step) / 4 - sine(step) / 16,
+    }
+}
+
+/// Two parabolas that come close to a sine, from -127 to 127.
+const fn sine(step: i32) -> i32 {
+    let height = step % 16 * (16 - step % 16) * 127 / 64;
+    if step % 32 < 16 { height } else { -height }
+}
+
+/// A level that looks random: the top byte of a multiplicative hash.
+const fn scattered(step: i32) -> i32 {
+    (step * step * step).wrapping_mul(0x61c8_8647) >> 24
+}
 
 /// How many steps each pass through a noise wave plays, up to the wave's end.
 const PASSES: [usize; 15] = [32, 14, 10, 1, 22, 2, 32, 19, 21, 3, 11, 26, 28, 24, 9];

@@ -1,5 +1,8 @@
 //! Yamaha's wavetable engine, as in the MultiPCM (YMW258) and the OPL4 (YMF278B): interpolated
 //! samples, each with an envelope, an LFO and a level that can glide.
+//!
+//! The envelope's rates and the glide's timing are those that Valley Bell worked out from recordings
+//! of the OPL4.
 
 mod envelope;
 

@@ -66,6 +66,7 @@ struct DaveDriver {
 
 /// The period that makes a waveform sound a square wave's pitch. A polynomial counter gives another
 /// timbre, or silence, at periods that share a factor with its length, so those are avoided.
+/// The periods that stand in for them are Furnace's.
 fn tone_period(wave: u8, square: i32) -> i32 {
     const SHORT_STEPS: [i32; 15] = [2, 2, 2, 2, 5, 5, 5, 8, 8, 8, 11, 11, 11, 11, 11];
     const LONG_STEPS: [i32; 15] = [0, 1, 3, 3, 3, 6, 6, 7, 7, 10, 10, 12, 12, 13, 13];

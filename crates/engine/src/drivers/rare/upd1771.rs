@@ -13,10 +13,12 @@ use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
 const FIRST_VOLUME: i32 = 15;
 /// Ingot's own setting, for playing the tone with an instrument that has no mode macro.
 const STARTS_IN_TONE_MODE: &str = "startInToneMode";
+/// What Furnace adds to a note to get the noise's rate.
+const NOISE_RATE_OFFSET: i32 = 143;
 
 fn chooses_tone_mode(instrument: &Instrument) -> bool {
-    let mut modes = instrument.macros.iter().filter(|source| source.target == ChannelMacro::Duty.into());
-    modes.any(|source| source.values.iter().any(|mode| mode & 1 != 0))
+    let modes = instrument.macros.get(ChannelMacro::Duty);
+    modes.is_some_and(|source| source.values.iter().any(|mode| mode & 1 != 0))
 }
 
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
@@ -54,13 +56,21 @@ struct Upd1771Driver {
 }
 
 impl Upd1771Driver {
-    fn new(setup: &Setup) -> Self {
+    fn new(setup: &mut Setup) -> Self {
+        let tone_mode = setup.settings.boolean(STARTS_IN_TONE_MODE, false);
+        let mut instruments = setup.context.instruments.iter();
+        let plays_tones = |it: &Instrument| it.kind == InstrumentKind::Upd1771c && chooses_tone_mode(it);
+        if tone_mode || (!setup.context.live && instruments.any(plays_tones)) {
+            setup
+                .warnings
+                .push("NEC µPD1771C-017: the tones in its ROM are not shipped, so Ingot's own play".into());
+        }
         let mut core = Upd1771::default();
         core.channels.iter_mut().for_each(|channel| channel.period = u8::MAX);
         Self {
             core,
             clock: setup.clock(&[6e6]),
-            tone_mode: setup.settings.boolean(STARTS_IN_TONE_MODE, false),
+            tone_mode,
             tone_held: false,
             loop_start: 0,
             lead_value: 0,
@@ -74,7 +84,7 @@ impl Upd1771Driver {
         let value = match self.tone_mode {
             true => pitch.value(context),
             false if pitch.raw => pitch.base,
-            false => pitch.base.saturating_add(offsets + 143),
+            false => pitch.base.saturating_add(offsets + NOISE_RATE_OFFSET),
         };
         // Songs add an arpeggio to the register as well as to the note.
         let value = match pitch.arpeggio {
