@@ -16,6 +16,8 @@ const DIVIDERS: [u64; 13] = [506, 478, 451, 426, 402, 379, 358, 338, 319, 301, 2
 /// The envelopes and the vibrato move once in this many ticks, about 4000 times a second.
 const ENVELOPE_TICKS: usize = 1024;
 const NOISE_TICKS: usize = 256;
+const NOISE_TAPS: u32 = 0x24000;
+/// The resistances of the shortest attack and decay, as MAME has them.
 const ATTACK_OHMS: f64 = 1400.0;
 const DECAY_OHMS: f64 = 28750.0;
 /// Without sustain the decay begins at this charge.
@@ -81,7 +83,7 @@ impl Noise {
     fn run(&mut self, ticks: usize, mut emit: impl FnMut(usize, u32)) {
         self.timer.run(ticks, NOISE_TICKS, |tick| {
             let before = self.register;
-            self.register = (before ^ ((before & 1) * 0x24000)) >> 1;
+            self.register = (before ^ ((before & 1) * NOISE_TAPS)) >> 1;
             if (before ^ self.register) >> 16 & 1 != 0 {
                 self.count = self.count.wrapping_add(1);
                 emit(tick, self.count);
@@ -220,7 +222,9 @@ impl Msm5232 {
         };
         if voice.noisy {
             emit(0, level(self.noise.count, 3));
-            return { self.noise }.run(ticks, |tick, count| emit(tick, level(count, 3)));
+            // All keys share the noise, so each runs a copy of it.
+            let mut noise = self.noise;
+            return noise.run(ticks, |tick, count| emit(tick, level(count, 3)));
         }
         let (octave, divider) = match voice.key.min(HIGHEST_KEY - 1).checked_sub(1) {
             Some(key) => (u32::from(key / 12), DIVIDERS[usize::from(key % 12) + 1]),

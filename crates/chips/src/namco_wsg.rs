@@ -7,6 +7,7 @@ pub const MOST_CHANNELS: usize = 8;
 pub const WAVE_LENGTH: usize = 32;
 const FRACTION_BITS: u32 = 16;
 const NOISE_FRACTION_BITS: u32 = 8;
+const NOISE_TAPS: u32 = 0x28000;
 const BLOCK: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +51,7 @@ impl Channel {
             if noise.phase >> NOISE_FRACTION_BITS != 0 {
                 noise.phase -= 1 << NOISE_FRACTION_BITS;
                 noise.level *= 1 - 2 * ((noise.register ^ noise.register >> 1) & 1) as i32;
-                noise.register = (noise.register ^ ((noise.register & 1) * 0x28000)) >> 1;
+                noise.register = (noise.register ^ ((noise.register & 1) * NOISE_TAPS)) >> 1;
             }
         }
         self.noise = noise;

@@ -9,6 +9,7 @@ pub const CLOCKS_PER_TICK: usize = 32;
 /// The four 4-bit channels are added into six bits.
 const UNIT: i32 = 65535 / 63;
 const COUNTER_LIMIT: usize = 4096;
+const ACCUMULATOR_TOP_BIT: u32 = 6;
 
 /// What noise and slope channels have in common.
 #[derive(Clone, Copy, Debug)]
@@ -141,8 +142,10 @@ impl Slope {
             }
         }
         // There is no multiplier: the level is shifted to the volume's top bit and masked by it.
-        self.levels =
-            volume.map(|volume| self.accumulator >> ((volume & 15 | 1).leading_zeros() - 1) & volume);
+        self.levels = volume.map(|volume| {
+            let top_bit = (volume & 15 | 1).ilog2();
+            self.accumulator >> (ACCUMULATOR_TOP_BIT - top_bit) & volume
+        });
     }
 }
 

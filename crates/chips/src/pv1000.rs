@@ -67,4 +67,13 @@ mod tests {
         chip.ring_modulation = true;
         assert_eq!(runs(&steps(&mut chip, 50, Pv1000::render).left(0))[..2], [9, 9]);
     }
+
+    #[test]
+    fn a_start_of_63_stops_a_channel() {
+        let mut chip = Pv1000::default();
+        chip.write(2, 63 - 5);
+        assert_eq!(peak(&steps(&mut chip, 20, Pv1000::render).left(2)), 16384);
+        chip.write(2, 63);
+        assert_eq!(peak(&steps(&mut chip, 20, Pv1000::render).left(2)), 0);
+    }
 }

@@ -6,11 +6,13 @@ use crate::sid::analog::cutoff;
 use crate::sid::envelope::Envelope;
 use crate::sid::linear_filter::{LinearFilter, inverting_mix};
 use crate::sid::oscillator::{Oscillator, run_oscillators};
-use crate::sid::{CLOCKS_PER_TICK, Model, round};
+use crate::sid::{BLOCK, CLOCKS_PER_TICK, Model, RESOLUTION, in_blocks, round};
 
 pub const CHANNELS: usize = 3;
-const BLOCK: usize = 256;
-const RESOLUTION: f32 = 16.0;
+/// The code that the envelope leaves unchanged.
+const ZERO_CODE: i32 = 0x800;
+/// How far a stopped voice's level sinks in a tick.
+const FADE_STEP: f32 = 0.7 * RESOLUTION;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Registers {
@@ -38,7 +40,6 @@ pub struct Registers {
 #[derive(Clone, Copy)]
 struct Voice {
     registers: Registers,
-
     envelope: Envelope,
     filter: LinearFilter<1>,
     /// The filter stands still with the envelope, and its last output fades.
@@ -53,9 +54,9 @@ impl Voice {
         let (volume, mut filter, mut held) = (u16::from(self.registers.volume & 15), self.filter, self.held);
         for (level, &envelope) in levels.iter_mut().zip(envelopes) {
             let gain = u16::from(envelope) * volume;
-            let input = (*level - 0x800 * CLOCKS_PER_TICK as i32) as f32 * f32::from(gain / 15) * SCALE;
+            let input = (*level - ZERO_CODE * CLOCKS_PER_TICK as i32) as f32 * f32::from(gain / 15) * SCALE;
             held = match (gain, self.registers.filtered) {
-                (0, _) => held - held.clamp(-RESOLUTION * 0.7, RESOLUTION * 0.7),
+                (0, _) => held - held.clamp(-FADE_STEP, FADE_STEP),
                 (_, true) => filter.step([input])[0],
                 (_, false) => input,
             };
@@ -78,7 +79,6 @@ impl Default for Sid2 {
     fn default() -> Self {
         let voice = Voice {
             registers: Registers::default(),
-
             envelope: Envelope::new(true),
             filter: LinearFilter::NEW,
             held: 0.0,
@@ -95,13 +95,8 @@ impl Sid2 {
         if oscillator.noise_mode != registers.noise_mode {
             oscillator.restart_noise();
         }
-        Registers {
-            pulse_width: oscillator.pulse_width,
-            waveforms: oscillator.waveforms,
-            ring: oscillator.ring,
-            sync: oscillator.sync,
-            ..
-        } = registers;
+        (oscillator.pulse_width, oscillator.waveforms) = (registers.pulse_width, registers.waveforms);
+        (oscillator.ring, oscillator.sync) = (registers.ring, registers.sync);
         (oscillator.mix_mode, oscillator.noise_mode) = (registers.mix_mode, registers.noise_mode);
         oscillator.frequency = registers.frequency & 0x1ffff;
         voice.envelope.attack_decay = registers.attack_decay;
@@ -124,13 +119,11 @@ impl Sid2 {
     }
 
     pub fn render(&mut self, output: &mut Samples) {
-        while !output.is_empty() {
-            let mut block = output.take(BLOCK);
-            block.instruction_set().run(
-                #[inline(always)]
-                || self.render_block(&mut block),
-            );
-        }
+        in_blocks(
+            output,
+            #[inline(always)]
+            |block| self.render_block(block),
+        );
     }
 
     #[inline(always)]

@@ -6,6 +6,8 @@ pub const CHANNELS: usize = 3;
 pub const NOISE: usize = 2;
 pub const WAVE_LENGTH: usize = 32;
 const UNIT: i32 = 64;
+const NOISE_TAPS: u32 = 0x2121;
+const NOISE_SEED: u32 = 0x89ab_cdef;
 /// Faster steps are averaged, so that a high pitch does not cost millions of them a second.
 const SHORTEST_EVENT_TICKS: usize = 32;
 
@@ -32,7 +34,7 @@ pub struct Sm8521 {
 
 impl Default for Sm8521 {
     fn default() -> Self {
-        Self { channels: Default::default(), waves: [[8; WAVE_LENGTH]; NOISE], noise: 0x89ab_cdef }
+        Self { channels: Default::default(), waves: [[8; WAVE_LENGTH]; NOISE], noise: NOISE_SEED }
     }
 }
 
@@ -92,7 +94,8 @@ impl Sm8521 {
     #[inline(always)]
     fn advance(&mut self, index: usize, steps: usize) {
         if index == NOISE {
-            (0..steps).for_each(|_| self.noise = self.noise >> 1 | (self.noise & 0x2121).count_ones() << 31);
+            (0..steps)
+                .for_each(|_| self.noise = self.noise >> 1 | (self.noise & NOISE_TAPS).count_ones() << 31);
         } else {
             self.channels[index].position = (self.channels[index].position + steps) % WAVE_LENGTH;
         }

@@ -5,6 +5,7 @@ use crate::timer::Countdown;
 
 pub const CHANNELS: usize = 2;
 const NOISE_LENGTH: usize = 255;
+const NOISE_TAPS: u8 = 0xb2;
 
 /// Ticks are 8 clocks.
 #[derive(Clone, Default)]
@@ -57,8 +58,9 @@ impl Ted {
     }
 }
 
+/// The noise register takes in the inverted parity of its taps.
 fn shifted(register: u8) -> u8 {
-    register << 1 | u8::from((register & 0xb2).count_ones().is_multiple_of(2))
+    register << 1 | u8::from((register & NOISE_TAPS).count_ones().is_multiple_of(2))
 }
 
 #[cfg(test)]

@@ -13,6 +13,7 @@ pub const CHANNELS: usize = 4;
 pub const CLOCKS_PER_FILTERED_TICK: usize = two_pole::CLOCKS_PER_TICK;
 const NOISE: usize = 3;
 const ENABLE: u8 = 0x80;
+const NOISE_TAPS: u16 = 0xd008;
 /// The channels, then what the mixer adds to their sum.
 const LANES: [usize; CHANNELS + 1] = [0, 1, 2, 3, SHARED];
 /// How long a program takes to empty a shift register and clock a pattern in.
@@ -164,7 +165,8 @@ impl Vic20 {
         }
         channel.high = channel.pattern & 1 != 0;
         if index == NOISE {
-            self.noise = self.noise << 1 | u16::from(!enabled || (self.noise & 0xd008).count_ones() % 2 == 1);
+            self.noise =
+                self.noise << 1 | u16::from(!enabled || (self.noise & NOISE_TAPS).count_ones() % 2 == 1);
             channel.high &= enabled;
         }
         channel.next_shift += period(channel.register, index);

@@ -23,6 +23,8 @@ pub const NOISE: usize = 3;
 pub const UNIT: i32 = 128;
 /// The noise's own clock flips after this many cycles, for 31.25 kHz.
 const FIXED_CLOCK_PERIOD: usize = 4;
+/// The tone that low-passes the noise.
+const LOW_PASS_SOURCE: usize = 2;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Channel {
@@ -94,7 +96,6 @@ struct Circuit {
     /// The steps of the counter that the noise clocks, and how far the other is from `cycles`.
     noise_steps: u64,
     free_steps_offset: u64,
-
     fixed_clock: bool,
     previous_noise_clock: bool,
     noise_input: bool,
@@ -180,17 +181,19 @@ impl Circuit {
 
     /// The channels that depend on others, with those others.
     fn linked(&self) -> [bool; CHANNELS] {
-        let inputs = |index: usize| {
-            let (channel, is_noise) = (&self.channels[index], index == NOISE);
-            u8::from(channel.high_pass) << ((index + 1) % CHANNELS)
-                | u8::from(channel.ring_modulation) << ((index + 2) % CHANNELS)
-                | u8::from(is_noise && self.noise_low_pass) << 2
-                | u8::from(is_noise) << (self.noise_clock & 3) >> 1
-        };
-        let set = (0..CHANNELS)
-            .filter(|&index| inputs(index) != 0)
-            .fold(0, |set, index| set | 1 << index | inputs(index));
-        std::array::from_fn(|index| set >> index & 1 != 0)
+        let mut linked = [false; CHANNELS];
+        for (index, channel) in self.channels.iter().enumerate() {
+            let inputs = [
+                channel.high_pass.then_some((index + 1) % CHANNELS),
+                channel.ring_modulation.then_some((index + 2) % CHANNELS),
+                (index == NOISE && self.noise_low_pass).then_some(LOW_PASS_SOURCE),
+                usize::from(self.noise_clock & 3).checked_sub(1).filter(|_| index == NOISE),
+            ];
+            for input in inputs.into_iter().flatten() {
+                (linked[index], linked[input]) = (true, true);
+            }
+        }
+        linked
     }
 
     /// The 7-bit and the long counter: first the one for the tones, then the one for the noise.
@@ -321,7 +324,8 @@ impl Circuit {
             self.noise_steps += 1;
             self.noise_input = self.counters()[1].after(self.noise_steps);
         }
-        if if self.noise_low_pass { self.channels[2].fell } else { stepped } {
+        let is_sampled = if self.noise_low_pass { self.channels[LOW_PASS_SOURCE].fell } else { stepped };
+        if is_sampled {
             self.channels[NOISE].latch = self.noise_input;
         }
     }

@@ -89,7 +89,8 @@ impl Voice {
             let (here, next) = (read(memory, address), read(memory, address.wrapping_add(1)));
             *level = here + (((next - here) * (position as i32 >> 2 & 511)) >> 9);
             position += step;
-            if if self.reversed { position < start } else { position > end } {
+            let is_past_boundary = if self.reversed { position < start } else { position > end };
+            if is_past_boundary {
                 match self.looping {
                     Looping::Stops => {
                         (self.playing, played) = (false, tick + 1);

@@ -58,3 +58,33 @@ impl<const VOICES: usize> Sampler<VOICES> {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pcm::Region;
+    use crate::timer::probe::samples;
+
+    fn chip(volume: [f32; 2], delay: usize) -> Sampler<1> {
+        let mut chip = Sampler::new([10, 20, 30].into(), Dac::CLIPPING);
+        let voice = &mut chip.voices[0];
+        (voice.volume, voice.delay) = (volume, delay);
+        voice.playhead.start(Some(Region { start: 0, end: 3, loop_start: Some(0) }));
+        voice.playhead.set_step(1, 1);
+        chip
+    }
+
+    #[test]
+    fn a_voice_waits_for_its_delay_and_can_invert_a_side() {
+        let levels = samples(&mut chip([1.0, -0.5], 9), 11, Sampler::render).mix();
+        assert_eq!(levels[8..], [[0, 0], [10, -5], [20, -10]]);
+    }
+
+    #[test]
+    fn a_silent_voice_keeps_its_place() {
+        let mut chip = chip([0.0; 2], 0);
+        samples(&mut chip, 10, Sampler::render);
+        chip.voices[0].volume = [1.0; 2];
+        assert_eq!(samples(&mut chip, 3, Sampler::render).left(0), [20, 30, 10]);
+    }
+}

@@ -2,12 +2,10 @@
 //! linear, so each voice has a lane of its own, and a fourth carries the 6581's DC offsets.
 
 use super::linear_filter::{Coarseness, LinearFilter, inverting_mix};
-use super::{BLOCK, CLOCKS_PER_TICK, Model, VOICES, round};
+use super::{BLOCK, CLOCKS_PER_TICK, Model, RESOLUTION, VOICES, round};
 
 /// In 128ths of a code times an envelope level.
 pub(super) type Lanes = [f32; 4];
-/// Output levels have this many steps for each 16-bit unit.
-pub(super) const RESOLUTION: f32 = 16.0;
 const THIRD_VOICE_OFF: u8 = 0x80;
 /// The board's low-pass at 16 kHz and high-pass at 16 Hz, in radians a clock.
 const TREBLE_CORNER: f32 = 0.105;
@@ -149,7 +147,6 @@ impl Analog {
             if state.unfiltered_ticks < TICKS_TO_REST {
                 let mut input = product(voices, state.filtered);
                 input[VOICES] = state.offsets[0];
-
                 let filtered = state.filter.step_coarsely(input, Some(coarseness));
                 for lane in 0..4 {
                     lanes[lane] += filtered[lane];

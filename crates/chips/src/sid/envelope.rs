@@ -46,7 +46,6 @@ impl Envelope {
             level: 0,
             frozen: true,
             counter: 0,
-
             divider: 1,
             divider_count: 0,
         }

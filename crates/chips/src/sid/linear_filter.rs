@@ -1,5 +1,7 @@
 //! An ideal two-pole state-variable filter, integrated by the trapezoidal rule.
 
+use super::ROUNDER;
+
 /// Describes integrators that move in whole steps on each clock.
 #[derive(Clone, Copy)]
 pub(crate) struct Coarseness<const LANES: usize> {
@@ -50,8 +52,6 @@ impl<const LANES: usize> LinearFilter<LANES> {
         input: [f32; LANES],
         coarseness: Option<Coarseness<LANES>>,
     ) -> [f32; LANES] {
-        // Adding and subtracting this rounds to a whole number.
-        const ROUNDER: f32 = (3 << 22) as f32;
         // Against this offset a decaying state rounds away before it becomes denormal.
         const OFFSET: f32 = 1e-9;
         let mut output = [0.0; LANES];

@@ -12,7 +12,6 @@
 
 pub(crate) mod analog;
 pub(crate) mod envelope;
-
 pub(crate) mod linear_filter;
 pub(crate) mod oscillator;
 pub(crate) mod phase;
@@ -22,7 +21,7 @@ use std::ops::Range;
 
 use crate::output::Samples;
 use crate::timed_writes::TimedWrites;
-use analog::{Analog, RESOLUTION, Registers};
+use analog::{Analog, Registers};
 use envelope::Envelope;
 use oscillator::{Oscillator, run_oscillators};
 pub use phase::CLOCKS_PER_TICK;
@@ -33,7 +32,10 @@ pub const CHANNELS: usize = VOICES + 1;
 
 /// Rendering can be up to a tick ahead of the bus, so every write is this many clocks late.
 const WRITE_DELAY: usize = CLOCKS_PER_TICK;
-const BLOCK: usize = 256;
+/// Ticks that are rendered at once.
+pub(crate) const BLOCK: usize = 256;
+/// Output levels have this many steps for each 16-bit unit.
+pub(crate) const RESOLUTION: f32 = 16.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
@@ -41,12 +43,26 @@ pub enum Model {
     Mos8580,
 }
 
-/// Rounds a value under 2^22 by pushing its fraction out of the mantissa, which vectorises where a
-/// cast does not.
+/// Adding this to a value under 2^22 pushes its fraction out of the mantissa.
+const ROUNDER: f32 = (3 << 22) as f32;
+
+/// Rounds a value under 2^22 in a way that vectorises, which a cast does not.
 #[inline(always)]
 pub(crate) fn round(value: f32) -> i32 {
-    const BIAS: f32 = (3 << 22) as f32;
-    (value + BIAS).to_bits().wrapping_sub(BIAS.to_bits()) as i32
+    (value + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32
+}
+
+/// Cuts the output into blocks, and renders each with the best instruction set. To be compiled for
+/// that, `render` must be inlined.
+#[inline(always)]
+pub(crate) fn in_blocks(output: &mut Samples, mut render: impl FnMut(&mut Samples)) {
+    while !output.is_empty() {
+        let mut block = output.take(BLOCK);
+        block.instruction_set().run(
+            #[inline(always)]
+            || render(&mut block),
+        );
+    }
 }
 
 #[derive(Clone)]
@@ -136,13 +152,11 @@ impl Sid {
     }
 
     pub fn render(&mut self, output: &mut Samples) {
-        while !output.is_empty() {
-            let mut block = output.take(BLOCK);
-            block.instruction_set().run(
-                #[inline(always)]
-                || self.render_block(&mut block),
-            );
-        }
+        in_blocks(
+            output,
+            #[inline(always)]
+            |block| self.render_block(block),
+        );
     }
 
     #[inline(always)]
@@ -150,7 +164,6 @@ impl Sid {
         let mut block =
             Block { sums: [[0; BLOCK]; VOICES], envelopes: [[0; BLOCK]; VOICES], sounding: false };
         let mut levels = [[0; BLOCK]; CHANNELS];
-
         let (length, mut clock, mut tick) = (output.len() * CLOCKS_PER_TICK, 0, 0);
         let mut heard = false;
         self.analog.set(self.analog_registers);
@@ -176,11 +189,8 @@ impl Sid {
         }
         self.clock += length as u64;
         for (channel, levels) in levels.iter().enumerate() {
-            let mut any = 0;
-            for level in levels {
-                any |= level;
-            }
-            if heard && any != 0 {
+            // Unlike a search, a fold vectorises.
+            if heard && levels.iter().fold(0, |bits, level| bits | level) != 0 {
                 output.add(channel, levels, 1.0 / RESOLUTION, 1.0 / RESOLUTION);
             }
         }

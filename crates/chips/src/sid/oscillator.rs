@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Model;
 use super::phase::{Phase, TOP_BIT, noise_code, restarting, source_of, sum_constant};
-use super::waveforms::{NOISE, POINTS, PULSE, SAW, TRIANGLE, Waveforms};
+use super::waveforms::{NOISE, POINTS, PULSE, SAW, TRIANGLE, Waveforms, mix};
 
 const NOISE_SEED: u32 = 0x7f_fff8;
 const NOISE_TAPS: [u32; 8] = [22, 20, 16, 13, 11, 7, 4, 2];
@@ -20,8 +20,9 @@ pub(crate) struct Oscillator {
     pub waveforms: u8,
     pub ring: bool,
     pub sync: bool,
-    /// The SID has only mode 0 of these two.
+    /// One of [`mix`].
     pub mix_mode: u8,
+    /// The SID has only mode 0.
     pub noise_mode: u8,
     test: bool,
     accumulator: u32,
@@ -97,11 +98,11 @@ impl Oscillator {
             match (selected, self.mix_mode & 3) {
                 (NOISE, _) => sum_constant(part, sums, noise as i32),
                 // Another waveform on the bus pulls the noise down to nothing.
-                (0, _) | (NOISE.., 0) => {}
+                (0, _) | (NOISE.., mix::SHORTED) => {}
                 (TRIANGLE, _) => phase.sum(part, sums, triangle),
                 (SAW, _) => phase.sum(part, sums, |point| point >> 1),
                 (PULSE, _) => phase.sum(part, sums, pulse),
-                (_, 0) => {
+                (_, mix::SHORTED) => {
                     let codes = self.tables.codes(selected);
                     // The saw takes the place of the gates that ring modulation works through.
                     let flip = flip & !(masks[1] << 1);
@@ -110,7 +111,7 @@ impl Oscillator {
                             & (pulse(point) | !masks[2])
                     });
                 }
-                (_, 1) => phase.sum(part, sums, |point| {
+                (_, mix::AND) => phase.sum(part, sums, |point| {
                     let [triangle, saw, pulse, noise] = waves(point);
                     (triangle | !masks[0])
                         & (saw | !masks[1])
@@ -118,7 +119,7 @@ impl Oscillator {
                         & (noise | !masks[3])
                         & HIGHEST_CODE
                 }),
-                (_, 2) => phase.sum(part, sums, |point| {
+                (_, mix::OR) => phase.sum(part, sums, |point| {
                     let [triangle, saw, pulse, noise] = waves(point);
                     triangle | saw | pulse | noise
                 }),

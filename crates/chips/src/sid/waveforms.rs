@@ -11,6 +11,16 @@ pub(crate) const PULSE: u8 = 4;
 pub(crate) const NOISE: u8 = 8;
 const BITS: usize = 12;
 
+/// How the SID2 and SID3 join waveforms. The SID has only the first, and the SID2 lacks the last.
+pub(crate) mod mix {
+    /// As on the 8580.
+    pub const SHORTED: u8 = 0;
+    pub const AND: u8 = 1;
+    pub const OR: u8 = 2;
+    pub const XOR: u8 = 3;
+    pub const SUM: u8 = 4;
+}
+
 /// Waveforms that are selected together are shorted together, and each line of the bus is pulled
 /// towards its neighbours. The model is the reSIDfp project's, and the figures are fitted to
 /// reSID's recordings of both chips.

@@ -3,14 +3,17 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use super::{Clocks, Registers, each};
+use super::Registers;
+use super::clocks::{Clocks, each};
 use crate::sid::Model;
-use crate::sid::waveforms::{NOISE, POINTS, PULSE, SAW, TRIANGLE, Waveforms};
+use crate::sid::phase::noise_code;
+use crate::sid::waveforms::{NOISE, POINTS, PULSE, SAW, TRIANGLE, Waveforms, mix};
 
 pub const SPECIAL_WAVES: usize = 58;
 const SPECIAL: u8 = 16;
 const SPECIAL_POINTS: usize = 4096;
 const UNCLIPPED_WAVES: usize = 28;
+const NOISE_TAPS: [u32; 8] = [0, 2, 6, 9, 11, 15, 18, 20];
 
 static SPECIALS: LazyLock<Vec<[u16; SPECIAL_POINTS]>> = LazyLock::new(|| {
     let level = |wave, point| ((special(wave, point as f64 / SPECIAL_POINTS as f64) + 1.0) * 32767.0) as u16;
@@ -64,7 +67,7 @@ pub(super) fn noise_level(register: u32, one_bit: bool) -> i32 {
     if one_bit {
         return (register & 1) as i32 * 0xffff;
     }
-    (crate::sid::phase::noise_code(register, [0, 2, 6, 9, 11, 15, 18, 20]) << 4) as i32
+    (noise_code(register, NOISE_TAPS) << 4) as i32
 }
 
 #[derive(Clone, Copy)]
@@ -87,13 +90,13 @@ impl Tables {
         noise: Clocks<COUNT>,
     ) -> Clocks<COUNT> {
         let (mut selected, mode) = (registers.waveforms & 31, registers.mix_mode);
-        if selected == 0 || mode > 4 {
+        if selected == 0 || mode > mix::SUM {
             return [0; COUNT];
         }
-        let mut mixed = [if mode <= 1 { 0xffff } else { 0 }; COUNT];
-        let offset = 0x8000 * if mode == 4 { selected.count_ones() as i32 } else { 1 };
+        let mut mixed = [if mode <= mix::AND { 0xffff } else { 0 }; COUNT];
+        let offset = 0x8000 * if mode == mix::SUM { selected.count_ones() as i32 } else { 1 };
         let points = each::<COUNT>(|clock| phases[clock] >> 13 & 0x1ffff);
-        if mode == 0 && (selected & 7).count_ones() > 1 {
+        if mode == mix::SHORTED && (selected & 7).count_ones() > 1 {
             let codes = self.combined.codes(selected);
             mixed = each(|clock| i32::from(codes[(points[clock] >> 5) as usize % POINTS]) << 8);
             // With noise, the pulse shapes the table but does not gate it.
@@ -123,9 +126,9 @@ impl Tables {
 #[inline(always)]
 fn join<const COUNT: usize>(mixed: &mut Clocks<COUNT>, mode: u8, wave: Clocks<COUNT>) {
     *mixed = match mode {
-        0 | 1 => each(|clock| mixed[clock] & wave[clock]),
-        2 => each(|clock| mixed[clock] | wave[clock]),
-        3 => each(|clock| mixed[clock] ^ wave[clock]),
+        mix::SHORTED | mix::AND => each(|clock| mixed[clock] & wave[clock]),
+        mix::OR => each(|clock| mixed[clock] | wave[clock]),
+        mix::XOR => each(|clock| mixed[clock] ^ wave[clock]),
         _ => each(|clock| mixed[clock] + wave[clock]),
     };
 }

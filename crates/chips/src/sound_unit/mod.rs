@@ -150,16 +150,10 @@ impl SoundUnit {
                 continue;
             }
             let sides = channel.sides();
-            let ticks_of_cycles = levels.as_chunks::<CYCLES_PER_TICK>().0;
             if self.multiplexed {
-                for (tick, (sum, cycles)) in sums.iter_mut().zip(ticks_of_cycles).enumerate() {
-                    let has_turn = (tick + usize::from(self.in_second_tick)) % 2 == index / CYCLES_PER_TICK;
-                    *sum = if has_turn { 8 * i32::from(cycles[index % CYCLES_PER_TICK] & !63) } else { 0 };
-                }
+                take_turn(index, self.in_second_tick, levels, &mut sums);
             } else {
-                for (sum, cycles) in sums.iter_mut().zip(ticks_of_cycles) {
-                    *sum = cycles.iter().map(|&level| i32::from(level)).sum();
-                }
+                add_cycles(levels, &mut sums);
             }
             let [left, right] = sides.map(|side| side as f32 / (256 * CYCLES_PER_TICK) as f32);
             output.add(index, &sums[..ticks], left, right);
@@ -177,6 +171,22 @@ impl SoundUnit {
             echo.apply(&mut left[..ticks], &mut right[..ticks]);
             output.add_stereo(SHARED, left, right, 1.0);
         }
+    }
+}
+
+#[inline(always)]
+fn add_cycles(levels: &[i16], sums: &mut [i32]) {
+    for (sum, cycles) in sums.iter_mut().zip(levels.as_chunks::<CYCLES_PER_TICK>().0) {
+        *sum = cycles.iter().map(|&level| i32::from(level)).sum();
+    }
+}
+
+/// At the multiplexed DAC a channel has one cycle in eight, eight times as loud and without its low bits.
+#[inline(always)]
+fn take_turn(index: usize, in_second_tick: bool, levels: &[i16], sums: &mut [i32]) {
+    for (tick, (sum, cycles)) in sums.iter_mut().zip(levels.as_chunks::<CYCLES_PER_TICK>().0).enumerate() {
+        let has_turn = (tick + usize::from(in_second_tick)) % 2 == index / CYCLES_PER_TICK;
+        *sum = if has_turn { 8 * i32::from(cycles[index % CYCLES_PER_TICK] & !63) } else { 0 };
     }
 }
 

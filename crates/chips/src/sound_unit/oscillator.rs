@@ -5,13 +5,18 @@ use std::f64::consts::TAU;
 const NOISE_SEED: u32 = 0xaaaa;
 /// The noise moves each time the phase passes a multiple of 2 to this power.
 const NOISE_STEP_BITS: u32 = 19;
+const PULSE: u8 = 0;
+const SAW: u8 = 1;
+const SINE: u8 = 2;
+const TRIANGLE: u8 = 3;
 const WHITE_NOISE: u8 = 4;
 const PERIODIC_NOISE: u8 = 5;
+const PULSE_XOR_SINE: u8 = 6;
 const WHITE_TAPS: u32 = 0b10_1101;
 /// Chosen by bits 4 and 5 of the duty.
 const PERIODIC_TAPS: [u32; 4] = [0b01_1000, 0b00_1100, 0b00_1101, 0b10_1101];
 
-static SINE: [i16; 256] = {
+static SINE_TABLE: [i16; 256] = {
     let (mut table, mut step) = ([0; 256], 0);
     while step < 128 {
         // The Taylor series of the cosine, around the peak.
@@ -102,16 +107,16 @@ impl Oscillator {
         let (waveform, duty, frequency) =
             (self.waveform & 7, i16::from(self.duty), u32::from(self.frequency));
         let pulse = |step: i16| if step >> 1 > duty { 127 } else { 0 };
-        let sine = |step: i16| SINE[step as usize % 256];
+        let sine = |step: i16| SINE_TABLE[step as usize % 256];
         let triangle = |step: i16| step.min(255 - step);
         match waveform {
-            0 => self.sweep_through(waves, pulse),
-            1 => self.sweep_through(waves, |step| step as i8 as i16),
-            2 => self.sweep_through(waves, sine),
-            3 => self.sweep_through(waves, triangle),
+            PULSE => self.sweep_through(waves, pulse),
+            SAW => self.sweep_through(waves, |step| step as i8 as i16),
+            SINE => self.sweep_through(waves, sine),
+            TRIANGLE => self.sweep_through(waves, triangle),
             WHITE_NOISE => self.fill_with_noise(waves, frequency),
             PERIODIC_NOISE => self.fill_with_noise(waves, (frequency << (duty >> 4 & 3)) - frequency / 8),
-            6 => self.sweep_through(waves, |step| pulse(step) ^ sine(step)),
+            PULSE_XOR_SINE => self.sweep_through(waves, |step| pulse(step) ^ sine(step)),
             _ => self.sweep_through(waves, |step| pulse(step) ^ triangle(step)),
         }
     }

@@ -19,6 +19,11 @@ pub struct Sweep {
 }
 
 impl Sweep {
+    /// An amount of 0 turns the sweep off.
+    pub fn set_amount(&mut self, amount: u8) {
+        (self.amount, self.enabled) = (amount, amount > 0);
+    }
+
     pub(super) fn cycles_left(&self) -> usize {
         if self.enabled { usize::from(self.wait) + 1 } else { usize::MAX }
     }

@@ -79,3 +79,9 @@ fn the_echo_returns_in_eight_bits_after_its_delay() {
     let echo = samples(&mut chip, 170, SoundUnit::render).left(SHARED);
     assert_eq!(echo[159..161], [0, 100 * (PULSE >> 8)]);
 }
+
+#[test]
+fn the_multiplexed_dac_plays_a_channel_on_every_other_tick() {
+    let mut chip = SoundUnit { multiplexed: true, ..chip(None) };
+    assert_eq!(levels(&mut chip, 40)[36..], [2 * PULSE - 1, 0, 2 * PULSE - 1, 0]);
+}

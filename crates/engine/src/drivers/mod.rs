@@ -84,7 +84,9 @@ pub(crate) const FAMILIES: &[&[ChipInfo]] = &[
     // Rare chips
     rare::beeper::CHIPS,
     rare::spectrum::CHIPS,
-    rare::commodore::CHIPS,
+    rare::vic20::CHIPS,
+    rare::pet::CHIPS,
+    rare::ted::CHIPS,
     rare::pv1000::CHIPS,
     rare::namco::CHIPS,
     rare::sm8521::CHIPS,

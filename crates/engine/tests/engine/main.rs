@@ -12,6 +12,7 @@ mod playing;
 mod presets;
 mod rare_chips;
 mod robustness;
+mod sample_chips;
 mod sequencer;
 mod sid;
 mod timeline;

@@ -89,7 +89,9 @@ impl State {
             (ChannelMacro::Extra6, CUTOFF_RAMP, 255),
             (ChannelMacro::Extra7, CUTOFF_RAMP + 1, 255),
         ] {
-            macros.fresh(target).into_iter().for_each(|value| self.change(field, value, mask, voice));
+            if let Some(value) = macros.fresh(target) {
+                self.change(field, value, mask, voice);
+            }
         }
         for (index, target) in [ChannelMacro::Extra1, ChannelMacro::Extra2].into_iter().enumerate() {
             if let Some(speeds) = macros.fresh(ChannelMacro::Extra8) {
@@ -277,9 +279,11 @@ impl SampleChip for Es5506Chip {
         let (state, voice) = (&mut self.states[part.index], &mut self.core.voices[part.index]);
         let (code, value) = (usize::from(effect.code), i32::from(effect.value));
         if effect.stage != Stage::BeforeNote {
-            let pauses = (effect.stage, code) == (Stage::AfterNote, 0x12);
-            voice.paused = if pauses && part.channel.active { value & 1 != 0 } else { voice.paused };
-            return pauses;
+            let is_pause = (effect.stage, code) == (Stage::AfterNote, 0x12);
+            if is_pause && part.channel.active {
+                voice.paused = value & 1 != 0;
+            }
+            return is_pause;
         }
         let (is_odd, long_value) = (code & 1 != 0, (code as i32 & 15) << 8 | value);
         let (field, value, mask) = match code {
@@ -353,12 +357,9 @@ impl SampleChip for Es5506Chip {
     fn start(&mut self, part: &Part, offset: u32) {
         let (state, voice) = (&mut self.states[part.index], &mut self.core.voices[part.index]);
         let sample = part.channel.sample.and_then(|index| part.context.samples().get(index));
+        let clip = self.clips.of(part.channel).filter(|_| part.index < self.voices);
         // A note with no sample leaves the voice as it is.
-        let (Some(clip), Some(sample), true) =
-            (self.clips.of(part.channel), sample, part.index < self.voices)
-        else {
-            return;
-        };
+        let (Some(clip), Some(sample)) = (clip, sample) else { return };
         for field in 0..FIELDS {
             state.fields[field] = state.prepared[field].take().unwrap_or(state.fields[field]);
             state.write(field, voice);

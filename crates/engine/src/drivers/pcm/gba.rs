@@ -96,7 +96,7 @@ impl Dma {
         let mut profile = Profile::new(stream, scale, 2, PanLaw::Switches);
         (profile.rules.slides_from_output_volume, profile.rules.slide_drops_arpeggio) = (false, false);
         profile.rules.largest_raw = 0x3ffff;
-        (Self { core, sounds }, profile)
+        (Self { core, sounds }, Profile { lowers_legato: false, ..profile })
     }
 }
 

@@ -101,7 +101,7 @@ impl K053260 {
             (Stream::Samples((clock / f64::from(TICK)).floor()), Scale::period(clock, 16.0, LONGEST_PERIOD));
         (
             Self { core, clips, reversed: [false; 4], periods: [LONGEST_PERIOD as u32; 4] },
-            Profile::new(stream, scale, 127, PanLaw::within(3)),
+            Profile { lowers_legato: false, ..Profile::new(stream, scale, 127, PanLaw::within(3)) },
         )
     }
 }

@@ -227,7 +227,7 @@ fn warn_of_loss(setup: &mut Setup, kind: InstrumentKind, index: usize, sample: &
         };
         plays && [kind, InstrumentKind::Sample].contains(&instrument.kind)
     });
-    let chip = catalogue::chip(setup.id).map_or("The chip", |chip| chip.name);
+    let chip = catalogue::name_of(setup.id);
     let fate = if wholly { "silent" } else { "cut short" };
     let warning = format!("{chip}: sample {index} \"{}\" does not fit in memory and is {fate}", sample.name);
     if is_used && !setup.warnings.contains(&warning) {

@@ -19,6 +19,7 @@ mod ymz280b;
 
 use ingot_formats::InstrumentKind as Kind;
 
+use super::console::wants_sample;
 use crate::catalogue::{ChipInfo, Voicing};
 use player::build;
 
@@ -94,7 +95,14 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     uniform!(0x92, "MultiPCM", MultiPcm, 28, multipcm::MultiPcmChip::multipcm),
     uniform!(0x95, "RF5C68", Rf5c68, 8, rf5c68::Rf5c68::new),
     uniform!(0xab, "MSM6258", Msm6258, 1, oki::Msm6258::new),
-    uniform!(0xaa, "MSM6295", Msm6295, 4, oki::Msm6295::new),
+    ChipInfo {
+        id: 0xaa,
+        name: "MSM6295",
+        channels: numbered(4),
+        // An instrument sets the rate of the whole chip.
+        voicings: &[Voicing { hardware_voices: 4, ..samples(&[Kind::Msm6295], 1) }],
+        build: |setup| build(oki::Msm6295::new(setup), setup),
+    },
     uniform!(0xb1, "ES5506", Es5506, 32, es5506::Es5506Chip::new),
     uniform!(0xb8, "YMZ280B", Ymz280b, 8, ymz280b::Ymz280b::new),
     uniform!(0xc6, "K007232", K007232, 2, konami::K007232::new),
@@ -106,12 +114,14 @@ pub(super) const CHIPS: &[ChipInfo] = &[
         id: 0xe0,
         name: "QSound",
         channels: &ending_with::<19>(&["ADPCM 1", "ADPCM 2", "ADPCM 3"]),
+        // The echo and the widening filter belong to the whole chip.
         voicings: &[
-            samples(&[Kind::QSound], 16),
+            Voicing { hardware_voices: 16, ..samples(&[Kind::QSound], 1) },
             Voicing {
                 also_for: &[Kind::QSound, Kind::Sample],
                 c_4_sounds_as: None,
-                ..Voicing::new("ADPCM", &[], &[16, 17, 18])
+                hardware_voices: 3,
+                ..Voicing::new("ADPCM", &[], &[16])
             },
         ],
         build: |setup| build(qsound::QSoundChip::new(setup), setup),
@@ -122,11 +132,11 @@ pub(super) const CHIPS: &[ChipInfo] = &[
         channels: numbered(16),
         voicings: &[
             Voicing {
-                suits: |instrument| !player::wants_sample(instrument),
+                suits: |instrument| !wants_sample(instrument),
                 c_4_sounds_as: Some(72.0),
                 ..Voicing::new("Wavetable", &[Kind::X1010], first(16))
             },
-            Voicing { suits: player::wants_sample, ..samples(&[Kind::X1010], 16) },
+            Voicing { suits: wants_sample, ..samples(&[Kind::X1010], 16) },
         ],
         build: |setup| build(x1_010::X1010::new(setup), setup),
     },
@@ -138,13 +148,13 @@ pub(super) const CHIPS: &[ChipInfo] = &[
         ]),
         voicings: &[
             Voicing {
-                suits: |instrument| !player::wants_sample(instrument),
+                suits: |instrument| !wants_sample(instrument),
                 ..Voicing::new("Pulse", &[Kind::NintendoDs], &[8, 9, 10, 11, 12, 13])
             },
-            Voicing { suits: player::wants_sample, ..samples(&[Kind::NintendoDs], 16) },
+            Voicing { suits: wants_sample, ..samples(&[Kind::NintendoDs], 16) },
             Voicing {
                 also_for: &[Kind::NintendoDs],
-                suits: |instrument| !player::wants_sample(instrument),
+                suits: |instrument| !wants_sample(instrument),
                 c_4_sounds_as: None,
                 ..Voicing::new("Noise", &[], &[14, 15])
             },

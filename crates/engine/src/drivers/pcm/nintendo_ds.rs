@@ -6,9 +6,10 @@ use ingot_formats::{ChannelMacro, Encoding, InstrumentKind, Sample};
 
 use super::memory::{Clips, Layout, Levels, Limits};
 use super::pan::PanLaw;
-use super::player::{Part, Profile, SampleChip, wants_sample};
+use super::player::{Part, Profile, SampleChip};
 use crate::channel::{Command, Scale};
 use crate::driver::{ChipEffect, Setup, Stage};
+use crate::drivers::console::wants_sample;
 
 const FIRST_PULSE: usize = 8;
 const FIRST_NOISE: usize = 14;

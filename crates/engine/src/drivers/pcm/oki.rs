@@ -24,7 +24,14 @@ fn profile(rate: f64, pan: PanLaw) -> Profile {
         ..Rules::with_envelope(FULL, VolumeLaw::LogarithmicUnlessOld, Scale::SEMITONES)
     };
     let is_stereo = !matches!(pan, PanLaw::None);
-    Profile { stream: Stream::Steps(rate), is_stereo, rules, pan, start_resets_volume: false }
+    Profile {
+        stream: Stream::Steps(rate),
+        is_stereo,
+        rules,
+        pan,
+        start_resets_volume: false,
+        lowers_legato: false,
+    }
 }
 
 /// Neither chip can start within a sample, and old songs have no macros on them.

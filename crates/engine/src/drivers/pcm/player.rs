@@ -5,8 +5,9 @@ use ingot_chips::pcm::{Dac, Overflow};
 use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
 
 use super::pan::{Pan, PanLaw};
-use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
+use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
 use crate::driver::{Chip, ChipEffect, Driver, Setup, assemble};
+use crate::drivers::console::resets_phase;
 
 const MOST_CHANNELS: usize = 32;
 /// The full level of a generic sample instrument's volume macro.
@@ -21,6 +22,8 @@ pub struct Profile {
     pub pan: PanLaw,
     /// Whether a sample that starts on a tick without a volume macro value plays at the channel's volume.
     pub start_resets_volume: bool,
+    /// See [`lower_legato`].
+    pub lowers_legato: bool,
 }
 
 impl Profile {
@@ -31,7 +34,7 @@ impl Profile {
             largest_raw: (largest as u32).next_power_of_two() as i32 - 1,
             ..Rules::new(maximum_volume, VolumeLaw::Linear, scale.following_sample())
         };
-        Self { stream, is_stereo: true, rules, pan, start_resets_volume: true }
+        Self { stream, is_stereo: true, rules, pan, start_resets_volume: true, lowers_legato: true }
     }
 }
 
@@ -113,11 +116,6 @@ pub fn build<C: SampleChip>((chip, profile): (C, Profile), setup: &Setup) -> Box
     assemble(Player::new(chip, profile), setup)
 }
 
-/// On the chips that have other sounds too.
-pub fn wants_sample(instrument: &Instrument) -> bool {
-    instrument.kind == InstrumentKind::Sample || instrument.sample.use_sample
-}
-
 /// Songs are mixed to suit a chip's headroom. A chord from MIDI is not, so it may go beyond.
 pub fn dac_for(dac: Dac, context: Context) -> Dac {
     if context.live { Dac { overflow: Overflow::Passes, ..dac } } else { dac }
@@ -150,6 +148,19 @@ fn scale_volume(channel: &mut Channel, level: i32, context: Context) {
     };
 }
 
+/// In songs whose arpeggio macro moves the note itself, Furnace plays a legato under such a macro an
+/// octave low on most of these chips, until the macro's next step.
+fn lower_legato(key: i32, channel: &mut Channel, context: Context) {
+    if channel.macros.is_present(ChannelMacro::Arpeggio)
+        && !context.arpeggio_is_offset()
+        && let Arpeggio::Relative(semitones) =
+            Arpeggio::from_macro(channel.macros.value(ChannelMacro::Arpeggio))
+    {
+        let tone = Tone::Key(key).plus(channel.pitch.map_shift + semitones - 12);
+        channel.pitch.move_to(tone, context);
+    }
+}
+
 fn update_part(chip: &mut impl SampleChip, profile: &Profile, part: &mut Part) {
     if part.channel.macros.any_fresh() {
         if let Some(level) = part.fresh(ChannelMacro::Volume) {
@@ -161,7 +172,7 @@ fn update_part(chip: &mut impl SampleChip, profile: &Profile, part: &mut Part) {
     }
     chip.update(part);
     let offset = part.channel.sample_offset.take();
-    let resets_phase = part.fresh(ChannelMacro::PhaseReset) == Some(1);
+    let resets_phase = resets_phase(part.channel);
     let starts = part.channel.active && (part.channel.key_on || resets_phase || offset.is_some());
     if starts && profile.start_resets_volume && part.fresh(ChannelMacro::Volume).is_none() {
         (part.channel.output_volume, part.channel.volume_changed) = (part.channel.volume, true);
@@ -204,8 +215,14 @@ impl<C: SampleChip> Driver for Player<C> {
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
         self.with_part(&mut channels[index], index, context, |chip, profile, part| {
-            if let (Command::Pan { left, right }, true) = (command, profile.is_stereo) {
-                (*part.pan, part.channel.volume_changed) = (profile.pan.for_levels(left, right), true);
+            match command {
+                Command::Pan { left, right } if profile.is_stereo => {
+                    (*part.pan, part.channel.volume_changed) = (profile.pan.for_levels(left, right), true);
+                }
+                Command::Legato(Tone::Key(key)) if profile.lowers_legato => {
+                    lower_legato(key, part.channel, context)
+                }
+                _ => {}
             }
             chip.react(command, part);
         });

@@ -44,7 +44,7 @@ impl SegaPcm {
         (rules.skips_repeated_volume, rules.slides_from_output_volume, rules.always_gets_volume) =
             (false, false, false);
         (rules.legato_keeps_arpeggio, rules.portamento_restarts_macros) = (false, false);
-        (chip, Profile { start_resets_volume: false, ..profile })
+        (chip, Profile { start_resets_volume: false, lowers_legato: false, ..profile })
     }
 
     fn write_volumes(&mut self, index: usize, volumes: [i32; 2]) {

@@ -6,9 +6,10 @@ use ingot_formats::{ChannelMacro, InstrumentKind, Wavetable};
 
 use super::memory::{Clips, Layout, Levels, Limits};
 use super::pan::PanLaw;
-use super::player::{Part, Profile, SampleChip, wants_sample};
+use super::player::{Part, Profile, SampleChip};
 use crate::channel::{Command, Scale, WaveSynth};
 use crate::driver::{ChipEffect, NTSC_CLOCK, Setup, Stage};
+use crate::drivers::console::wants_sample;
 
 const FULL: i32 = 15;
 /// Bits of the envelope's mode. The last two are for the left and the right side.
@@ -72,7 +73,7 @@ impl X1010 {
         let mut profile = Profile::new(stream, scale, FULL, PanLaw::Sides(4));
         (profile.rules.key_off_ends_arpeggio, profile.rules.pitch_macro_limit) = (true, 1 << 16);
         let chip = Self { core: X1_010::new(memory), clips, is_stereo, synths, envelopes };
-        (chip, Profile { is_stereo, start_resets_volume: false, ..profile })
+        (chip, Profile { is_stereo, start_resets_volume: false, lowers_legato: false, ..profile })
     }
 
     /// Writing the control register again brings back a voice whose one-shot envelope has ended.

@@ -4,12 +4,15 @@ use ingot_chips::beeper::{Loudspeaker, Pulse, Transducer};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{register, retunes, rules, starts_afresh};
+use super::{register, retunes, rules, sets_chip_volume, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{Driver, NTSC_CLOCK, Setup, assemble};
+use crate::drivers::console::{has_fresh_volume, was_lifted};
 
 const FULL: i32 = 32767;
+const REAL_SPEAKER: i32 = 3;
+const SQUARE_DUTY: u8 = 128;
 
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
@@ -28,7 +31,10 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
         channels: &["Pulse"],
         voicings: &[Voicing::new("Pulse", &[InstrumentKind::PokemonMini], &[0])],
         build: |setup| {
-            assemble(PokemonMini { timer: Pulse::new(8, 0), clock: setup.clock(&[4e6]), duty: 128 }, setup)
+            assemble(
+                PokemonMini { timer: Pulse::new(8, 0), clock: setup.clock(&[4e6]), duty: SQUARE_DUTY },
+                setup,
+            )
         },
     },
     ChipInfo {
@@ -48,6 +54,11 @@ fn timer_rules(maximum_volume: i32, scale: Scale, largest_raw: i32) -> Rules {
     Rules { slides_from_output_volume: false, ..rules(maximum_volume, scale, largest_raw) }
 }
 
+/// For a 16-bit timer that counts one more than it is set to.
+fn reload_value(channel: &Channel, context: Context) -> u32 {
+    register(channel, context, |period| (period - 1).clamp(0, 0xffff)) as u32
+}
+
 /// With only a switch for volume, the latest command wins over the macro.
 fn switch_by_command(timer: &mut Pulse, command: Command, channel: &Channel) {
     if matches!(command, Command::Volume(_)) && channel.volume_changed && channel.active {
@@ -57,7 +68,7 @@ fn switch_by_command(timer: &mut Pulse, command: Command, channel: &Channel) {
 
 fn switch_by_macro(timer: &mut Pulse, channel: &Channel) {
     match channel.macros.fresh(ChannelMacro::Volume) {
-        _ if channel.key_off && !channel.active => timer.running = false,
+        _ if was_lifted(channel) => timer.running = false,
         Some(level) => timer.running = level != 0 && channel.volume != 0,
         None => timer.running |= channel.key_on,
     }
@@ -74,7 +85,7 @@ struct PcSpeaker {
 impl PcSpeaker {
     fn new(setup: &mut Setup) -> Self {
         let clock = setup.clock(&[NTSC_CLOCK / 3.0, 38_400.0 * 52.0, 38_400.0 * 64.0]);
-        if setup.settings.integer("speakerType", 0) == 3 {
+        if setup.settings.integer("speakerType", 0) == REAL_SPEAKER {
             setup.warnings.push(
                 "PC Speaker: the song asks for the computer's own speaker, and plays unfiltered".into(),
             );
@@ -114,8 +125,8 @@ impl Driver for PcSpeaker {
         let Some(channel) = channels.first() else { return };
         switch_by_macro(&mut self.timer, channel);
         if retunes(channel) {
-            let reload = register(channel, context, |period| (period - 1).clamp(0, 0xffff)) as u32;
-            // A speaker is slower to rise than to fall, which shortens the high part.
+            let reload = reload_value(channel, context);
+            // Furnace shortens the high part for its two speakers.
             let (period, pivot) = match self.speaker {
                 None => (reload + 1, reload / 2),
                 Some((Transducer::Cone, _)) => (reload, reload / 2 + 9),
@@ -166,25 +177,25 @@ impl Driver for PokemonMini {
     fn prepare_note(&mut self, channel: &mut Channel, _: usize, context: Context) {
         self.write_volume(channel);
         if starts_afresh(channel, context) {
-            self.duty = 128;
+            self.duty = SQUARE_DUTY;
         }
     }
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
         let channel = &channels[index];
-        if channel.volume_changed && (context.live || matches!(command, Command::Volume(_))) {
+        if sets_chip_volume(command, channel, context) {
             self.write_volume(channel);
         }
     }
 
     fn update(&mut self, channels: &mut [Channel], context: Context) {
         let Some(channel) = channels.first() else { return };
-        if channel.macros.fresh(ChannelMacro::Volume).is_some() {
+        if has_fresh_volume(channel) {
             self.write_volume(channel);
         }
         let duty = channel.macros.fresh(ChannelMacro::Duty).inspect(|&duty| self.duty = duty as u8);
         if retunes(channel) || duty.is_some() {
-            let reload = register(channel, context, |period| (period - 1).clamp(0, 0xffff)) as u32;
+            let reload = reload_value(channel, context);
             (self.timer.period, self.timer.pivot) = (reload + 1, (u32::from(self.duty) * reload) >> 8);
         }
         self.timer.running = channel.active;

@@ -4,10 +4,11 @@ use ingot_chips::bifurcator::{Bifurcator, CHANNELS};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{follow_pan, panned, register, retunes, rules, set_byte, starts_afresh};
+use super::{follow_pan, panned, register, rules, set_byte, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::console::{has_fresh_volume, pitch_is_due, resets_phase, round_volume_down};
 use crate::drivers::numbered_channels;
 
 /// The loudest plain square wave, just before its period doubles again.
@@ -78,16 +79,17 @@ impl Driver for BifurcatorDriver {
 
     fn update(&mut self, channels: &mut [Channel], context: Context) {
         for ((channel, voice), pan) in channels.iter_mut().zip(&mut self.core.channels).zip(&mut self.pans) {
-            if channel.key_on && channel.macros.fresh(ChannelMacro::Volume).is_none() {
+            round_volume_down(channel);
+            if channel.key_on && !has_fresh_volume(channel) {
                 channel.output_volume = channel.volume;
             }
             let fresh = |target: ChannelMacro| channel.macros.fresh(target).map(|value| value as u16);
             voice.parameter = fresh(ChannelMacro::Duty).unwrap_or(voice.parameter);
-            if fresh(ChannelMacro::PhaseReset) == Some(1) {
+            if resets_phase(channel) {
                 voice.state = FIRST_STATE;
             }
             voice.state = fresh(ChannelMacro::Extra1).unwrap_or(voice.state);
-            if retunes(channel) || channel.key_off {
+            if pitch_is_due(channel) {
                 voice.frequency = register(channel, context, |value| value.min(0xffff)) as u16;
             }
             follow_pan(pan, channel, 255);

@@ -8,9 +8,18 @@ use super::{follow_pan, nearest_period, register, retunes, rules, starts_afresh}
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, SampleStream, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::console::{has_fresh_volume, pitch_is_due, resets_phase};
 
 const LONGEST_PERIOD: i32 = 4095;
 const DAC_MIDDLE: i32 = 32;
+/// For each waveform, the counter that it samples, and what its period is divided by to be in tune.
+const WAVE_SOURCES: [u8; 8] = [0, 1, 1, 2, 3, 0, 0, 0];
+const WAVE_DIVISORS: [i32; 8] = [4, 10, 30, 63, 32, 1, 1, 1];
+/// Registers.
+const NOISE_CONTROL: u8 = 6;
+const SYNC_AND_DAC: u8 = 7;
+const VOLUMES: u8 = 8;
+const CLOCK_DIVIDER: u8 = 31;
 /// Bits of the control macro.
 const HIGH_PASS: u8 = 1;
 const RING_MODULATION: u8 = 2;
@@ -70,7 +79,7 @@ struct DaveDriver {
 fn tone_period(wave: u8, square: i32) -> i32 {
     const SHORT_STEPS: [i32; 15] = [2, 2, 2, 2, 5, 5, 5, 8, 8, 8, 11, 11, 11, 11, 11];
     const LONG_STEPS: [i32; 15] = [0, 1, 3, 3, 3, 6, 6, 7, 7, 10, 10, 12, 12, 13, 13];
-    let period = (square / [4, 10, 30, 63, 32, 1, 1, 1][usize::from(wave & 7)]).clamp(1, LONGEST_PERIOD);
+    let period = (square / WAVE_DIVISORS[usize::from(wave & 7)]).clamp(1, LONGEST_PERIOD);
     let (whole, step) = (period - period % 15, period as usize % 15);
     match wave {
         1 => whole + SHORT_STEPS[step],
@@ -106,40 +115,41 @@ impl DaveDriver {
         ];
         let mut sets_volume =
             follow_pan(&mut voice.pan, channel, 63) | std::mem::take(&mut voice.needs_volume);
-        sets_volume |= channel.key_on || channel.key_off || fresh(ChannelMacro::Volume).is_some();
+        sets_volume |= channel.key_on || channel.key_off || has_fresh_volume(channel);
         // A side's DAC is the first channel's volume register.
         for side in
             (0..2).filter(|&side| sets_volume && (index > 0 || self.dacs[side].stream.sample.is_none()))
         {
             let volume = if channel.active { channel.output_volume.clamp(0, 63) } else { 0 };
             let level = (63 + volume * i32::from(voice.pan[side])) >> 6;
-            self.core.write((8 + CHANNELS * side + index) as u8, level as u8);
+            self.core.write(VOLUMES + (CHANNELS * side + index) as u8, level as u8);
         }
-        if fresh(ChannelMacro::PhaseReset) == Some(1) {
+        if resets_phase(channel) {
             *self.new_syncs.get_or_insert(0) |= 1 << index & 7;
         }
-        if !retunes(channel) && !channel.key_off && changes == [None; 3] {
+        if !pitch_is_due(channel) && changes == [None; 3] {
             return;
         }
         let links = (voice.control & (HIGH_PASS | RING_MODULATION)) << 6;
         if index == NOISE {
             let filters = (voice.control & (SWAP_COUNTERS | LOW_PASS)) << 2;
-            return self.core.write(6, links | filters | voice.wave.min(3) << 2 | voice.noise_clock & 3);
+            return self
+                .core
+                .write(NOISE_CONTROL, links | filters | voice.wave.min(3) << 2 | voice.noise_clock & 3);
         }
         let period = register(channel, context, |period| match nearest_period(channel, context, 4) {
             // Songs are tuned without the counter's extra cycle; a played square wave is in tune.
             Some(cycles) if voice.wave == 0 => (cycles - 1).clamp(1, LONGEST_PERIOD),
             _ => tone_period(voice.wave, period),
         });
-        let source = [0, 1, 1, 2, 3, 0, 0, 0][usize::from(voice.wave & 7)];
+        let source = WAVE_SOURCES[usize::from(voice.wave & 7)];
         self.core.write(2 * index as u8, period as u8);
         self.core.write(2 * index as u8 + 1, links | source << 4 | (period >> 8) as u8 & 15);
     }
 
     fn update_dac(&mut self, side: usize, channel: &mut Channel, context: Context) {
         let (rate, dac) = (self.rate(), &mut self.dacs[side]);
-        let restarts =
-            channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1) && dac.stream.sample.is_some();
+        let restarts = resets_phase(channel) && dac.stream.sample.is_some();
         if channel.key_on || restarts {
             dac.stream.start(channel.sample, channel.sample_offset.take().unwrap_or(0) as usize);
         } else if !channel.active {
@@ -225,7 +235,7 @@ impl Driver for DaveDriver {
         };
         channels[index].pitch.changed |= code != 0x16;
         match (code, self.voices.get_mut(index)) {
-            (0x16, _) => self.core.write(31, 2 * u8::from(value != 0)),
+            (0x16, _) => self.core.write(CLOCK_DIVIDER, 2 * u8::from(value != 0)),
             (0x10, Some(voice)) => voice.wave = value.min(4),
             (0x11, Some(voice)) => voice.noise_clock = value,
             (_, Some(voice)) => {
@@ -242,17 +252,18 @@ impl Driver for DaveDriver {
         let (voices, dacs) = channels.split_at_mut(CHANNELS.min(channels.len()));
         dacs.iter_mut().enumerate().for_each(|(side, channel)| self.update_dac(side, channel, context));
         let playing = self.dacs.map(|dac| dac.stream.sample.is_some());
-        if (0..2).any(|side| {
+        let has_stopped = |side: usize| {
             !playing[side] && (was_playing[side] || dacs.get(side).is_some_and(|dac| dac.key_off))
-        }) {
+        };
+        if (0..2).any(has_stopped) {
             self.voices[0].needs_volume = true;
             self.new_syncs.get_or_insert(0);
         }
         voices.iter().enumerate().for_each(|(index, channel)| self.update_voice(index, channel, context));
         if let Some(syncs) = self.new_syncs.take() {
             let modes = u8::from(playing[0]) << 3 | u8::from(playing[1]) << 4;
-            self.core.write(7, modes | syncs);
-            self.core.write(7, modes);
+            self.core.write(SYNC_AND_DAC, modes | syncs);
+            self.core.write(SYNC_AND_DAC, modes);
         }
     }
 

@@ -2,22 +2,24 @@
 
 pub(super) mod beeper;
 pub(super) mod bifurcator;
-pub(super) mod commodore;
 pub(super) mod dave;
 pub(super) mod dummy;
 pub(super) mod msm5232;
 pub(super) mod namco;
+pub(super) mod pet;
 pub(super) mod powernoise;
 pub(super) mod pv1000;
 pub(super) mod sm8521;
 pub(super) mod sound_unit;
 pub(super) mod spectrum;
 pub(super) mod supervision;
+pub(super) mod ted;
 pub(super) mod upd1771;
+pub(super) mod vic20;
 
-use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
+use ingot_formats::ChannelMacro;
 
-use crate::channel::{Channel, Context, Rules, Scale, VolumeLaw};
+use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 
 /// The rules of most of these chips.
 fn rules(maximum_volume: i32, scale: Scale, largest_raw: i32) -> Rules {
@@ -53,8 +55,9 @@ fn starts_afresh(channel: &Channel, context: Context) -> bool {
     context.live && channel.instrument_changed
 }
 
-fn uses_sample(instrument: &Instrument) -> bool {
-    instrument.kind == InstrumentKind::Sample || instrument.sample.use_sample
+/// Whether a command sets a chip's one volume register. In a song, a note leaves it as it is.
+fn sets_chip_volume(command: Command, channel: &Channel, context: Context) -> bool {
+    channel.volume_changed && (context.live || matches!(command, Command::Volume(_)))
 }
 
 /// Applies the volume macro with a shift in place of a division, so its top is just under full.

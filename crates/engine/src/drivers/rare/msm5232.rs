@@ -14,6 +14,8 @@ use crate::drivers::numbered_channels;
 
 /// The tracker's key for the chip's lowest.
 const LOWEST_KEY: i32 = 72;
+/// Raw notes from here on are noise.
+const FIRST_NOISE_KEY: u8 = 0x58;
 const ALL_PARTS: u8 = 15;
 const FIRST_DECAY: u8 = 5;
 /// The chip's decay settings from the shortest to the longest.
@@ -86,8 +88,12 @@ impl Msm5232Driver {
         if let Some(control) = fresh(ChannelMacro::Duty) {
             self.new_controls[group] = Some(control as u8 & 31 | self.envelope_bits[group]);
         }
-        fresh(ChannelMacro::Extra1).into_iter().for_each(|attack| self.set_attack(group, attack as u8));
-        fresh(ChannelMacro::Extra2).into_iter().for_each(|decay| self.set_decay(group, decay as u8));
+        if let Some(attack) = fresh(ChannelMacro::Extra1) {
+            self.set_attack(group, attack as u8);
+        }
+        if let Some(decay) = fresh(ChannelMacro::Extra2) {
+            self.set_decay(group, decay as u8);
+        }
         if let Some(noise) = fresh(ChannelMacro::Extra3) {
             (self.noisy[index], channel.pitch.changed) = (noise != 0, true);
         }
@@ -154,13 +160,16 @@ impl Driver for Msm5232Driver {
         channels.iter_mut().enumerate().for_each(|(index, channel)| self.follow_macros(index, channel));
         let controls = std::mem::take(&mut self.new_controls);
         for (group, control) in controls.into_iter().enumerate() {
-            control.into_iter().for_each(|control| self.core.set_control(group, control));
+            if let Some(control) = control {
+                self.core.set_control(group, control);
+            }
         }
         for (index, channel) in channels.iter().enumerate() {
             if !channel.active && (channel.key_off || controls[index / GROUP_SIZE].is_some()) {
                 self.core.lift(index);
             } else if channel.active && retunes(channel) {
-                let key = Some(Self::key(channel, context)).filter(|&key| !self.noisy[index] && key < 0x58);
+                let key = Some(Self::key(channel, context))
+                    .filter(|&key| !self.noisy[index] && key < FIRST_NOISE_KEY);
                 // In a song every write attacks again. A bend or automation should not.
                 if std::mem::replace(&mut self.keys[index], key) != key || channel.key_on || !context.live {
                     self.core.press(index, key);

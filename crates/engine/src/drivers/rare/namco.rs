@@ -8,6 +8,7 @@ use super::{follow_pan, panned, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, WaveSynth};
 use crate::driver::{Chip, ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::console::{react_with_wave, scaled_wave};
 use crate::drivers::numbered_channels;
 
 const WSG: u16 = 0xb9;
@@ -94,9 +95,7 @@ impl NamcoDriver {
         }
         let rom_wave = voice.synth.selected.filter(|_| self.rom_mode).map(|wave| wave.rem_euclid(ROM_WAVES));
         if let Some(wave) = rom_wave.filter(|&wave| voice.rom_wave.replace(wave) != Some(wave)) {
-            let mut reader = WaveSynth::new(WAVE_LENGTH, 15);
-            reader.select(wave, context);
-            core.set_wave(reader.levels());
+            core.set_wave(&scaled_wave::<WAVE_LENGTH>(wave, 15, context));
         }
     }
 }
@@ -118,12 +117,9 @@ impl Driver for NamcoDriver {
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
         let (channel, voice) = (&channels[index], &mut self.voices[index]);
+        react_with_wave(&mut voice.synth, command, channel, context);
         match command {
-            Command::NoteOn(_) => {
-                self.core.channels[index].noisy &= !starts_afresh(channel, context);
-                voice.synth.note_on(channel, context);
-            }
-            Command::Refresh => voice.synth.refresh(channel, context),
+            Command::NoteOn(_) => self.core.channels[index].noisy &= !starts_afresh(channel, context),
             Command::Pan { left, right } => voice.pan = [left >> 4, right >> 4],
             _ => {}
         }

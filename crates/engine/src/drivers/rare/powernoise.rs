@@ -8,6 +8,7 @@ use super::{follow_pan, panned, register, retunes, rules, set_byte, starts_afres
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::console::{has_fresh_volume, resets_phase};
 
 /// With tap 1 this makes a square wave.
 const SQUARE_SEED: u16 = 0x5555;
@@ -73,9 +74,7 @@ impl PowerNoiseDriver {
             *tap = channel.macros.fresh(target).map_or(*tap, |value| value as u8);
         }
         let new_seed = channel.macros.fresh(ChannelMacro::Extra8).map_or(*seed, |value| value as u16);
-        if std::mem::replace(seed, new_seed) != new_seed
-            || channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1)
-        {
+        if std::mem::replace(seed, new_seed) != new_seed || resets_phase(channel) {
             noise.register = new_seed;
         }
     }
@@ -94,7 +93,7 @@ impl PowerNoiseDriver {
                     [0, 2, 4].map(|pair| control >> (pair + bit) & 1 != 0);
             }
         }
-        if fresh(ChannelMacro::PhaseReset) == Some(1) {
+        if resets_phase(channel) {
             self.core.slope.restart();
         }
     }
@@ -161,7 +160,7 @@ impl Driver for PowerNoiseDriver {
                 self.follow_noise_macros(index, channel);
             }
             let pans = follow_pan(&mut self.pans[index], channel, 15);
-            if pans || context.live || channel.macros.fresh(ChannelMacro::Volume).is_some() {
+            if pans || context.live || has_fresh_volume(channel) {
                 self.write_volume(index, channel);
             }
             if retunes(channel) {

@@ -8,6 +8,7 @@ use super::{register, retunes, rules, shift_volume};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Stage, assemble};
+use crate::drivers::console::react_with_wave;
 
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xc8,
@@ -49,16 +50,16 @@ impl Driver for Sm8521Driver {
     }
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
-        match (command, self.synths.get_mut(index)) {
-            (Command::NoteOn(_), Some(synth)) => synth.note_on(&channels[index], context),
-            (Command::Refresh, Some(synth)) => synth.refresh(&channels[index], context),
-            _ => {}
+        if let Some(synth) = self.synths.get_mut(index) {
+            react_with_wave(synth, command, &channels[index], context);
         }
     }
 
     fn effect(&mut self, effect: ChipEffect, _: &mut [Channel], index: usize, context: Context) -> bool {
         let ChipEffect { stage: Stage::BeforeNote, code: 0x10, value } = effect else { return false };
-        self.synths.get_mut(index).into_iter().for_each(|synth| synth.select(value.into(), context));
+        if let Some(synth) = self.synths.get_mut(index) {
+            synth.select(value.into(), context);
+        }
         true
     }
 
@@ -71,6 +72,7 @@ impl Driver for Sm8521Driver {
             }
             if index < NOISE && self.synths[index].update(channel, context) {
                 self.core.waves[index].copy_from_slice(self.synths[index].levels());
+                // Furnace loads each wave one step late.
                 self.core.waves[index].rotate_right(1);
             }
         }

@@ -1,13 +1,16 @@
 //! The Watara Supervision.
 
+use std::sync::Arc;
+
 use ingot_chips::output::{Output, Stream};
 use ingot_chips::supervision::{CHANNELS, NOISE, SAMPLE, Supervision};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{nearest_period, register, retunes, rules, starts_afresh, uses_sample};
+use super::{nearest_period, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, Tone};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::console::wants_sample;
 
 const C_0: i32 = 60;
 const LONGEST_SAMPLE_BYTES: usize = 4096;
@@ -20,12 +23,12 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     channels: &["Pulse 1", "Pulse 2", "PCM", "Noise"],
     voicings: &[
         Voicing {
-            suits: |instrument| !uses_sample(instrument),
+            suits: |instrument| !wants_sample(instrument),
             ..Voicing::new("Pulse", &[InstrumentKind::Supervision], &[0, 1])
         },
         Voicing {
             also_for: &[InstrumentKind::Sample],
-            suits: uses_sample,
+            suits: wants_sample,
             c_4_sounds_as: None,
             ..Voicing::new("Sample", &[InstrumentKind::Supervision], &[SAMPLE])
         },
@@ -49,8 +52,34 @@ struct SupervisionDriver {
     /// The noise's length and sides as last written, since writing them restarts it.
     noise_control: Option<(bool, [bool; 2])>,
     sample_key: i32,
-    /// How many of the samples fit in the memory.
-    loaded_samples: usize,
+    /// Whether each sample is in the memory.
+    loaded_samples: Arc<[bool]>,
+}
+
+fn load_samples(setup: &mut Setup) -> Arc<[bool]> {
+    let (context, mut used, mut first_lost) = (setup.context, 0usize, None);
+    let loaded = context.samples().iter().enumerate().map(|(index, sample)| {
+        if context.live || !setup.holds(sample) {
+            return context.live;
+        }
+        let bytes = (sample.length / 2).next_multiple_of(32).min(LONGEST_SAMPLE_BYTES);
+        // No sample may reach the end of a bank.
+        if used % BANK_BYTES + bytes >= BANK_BYTES {
+            used = used.next_multiple_of(BANK_BYTES);
+        }
+        used += bytes;
+        if used >= MEMORY_BYTES {
+            first_lost.get_or_insert(index);
+        }
+        used < MEMORY_BYTES
+    });
+    let loaded = loaded.collect();
+    if let Some(index) = first_lost {
+        setup
+            .warnings
+            .push(format!("Watara Supervision: the samples from number {index} on do not fit in its memory"));
+    }
+    loaded
 }
 
 impl SupervisionDriver {
@@ -58,25 +87,6 @@ impl SupervisionDriver {
         let mut core = Supervision::default();
         let split = setup.settings.integer("sqStereo", 0) != 0;
         core.sides[..2].copy_from_slice(&[[!split, true], [true, !split]]);
-        let mut used = 0;
-        let samples = setup.context.decoded_samples();
-        let fitting = samples.iter().take_while(|levels| {
-            let bytes = (levels.len() / 2).next_multiple_of(32).min(LONGEST_SAMPLE_BYTES);
-            // No sample may reach the end of a bank.
-            used = bytes
-                + if used % BANK_BYTES + bytes < BANK_BYTES {
-                    used
-                } else {
-                    used.next_multiple_of(BANK_BYTES)
-                };
-            used < MEMORY_BYTES || setup.context.live
-        });
-        let loaded_samples = fitting.count();
-        if loaded_samples < samples.len() {
-            setup.warnings.push(format!(
-                "Watara Supervision: the samples from number {loaded_samples} on do not fit in its memory"
-            ));
-        }
         Self {
             core,
             clock: setup.clock(&[4e6]),
@@ -85,14 +95,14 @@ impl SupervisionDriver {
             swaps_noise_modes: setup.settings.integer("swapDuty", 1) != 0,
             noise_control: None,
             sample_key: 0,
-            loaded_samples,
+            loaded_samples: load_samples(setup),
         }
     }
 
     fn update_sample(&mut self, channel: &mut Channel, context: Context) {
         let levels = channel
             .sample
-            .filter(|&sample| sample < self.loaded_samples)
+            .filter(|&sample| self.loaded_samples.get(sample) == Some(&true))
             .map(|sample| &context.decoded_samples()[sample]);
         if let Some(levels) = levels.filter(|_| channel.key_on) {
             let offset = channel.sample_offset.take().unwrap_or(0) as usize;
@@ -147,7 +157,7 @@ impl Driver for SupervisionDriver {
     }
 
     fn prepare_note(&mut self, channel: &mut Channel, index: usize, context: Context) {
-        channel.plays_sample = index == SAMPLE && uses_sample(context.instrument(channel));
+        channel.plays_sample = index == SAMPLE && wants_sample(context.instrument(channel));
         if starts_afresh(channel, context) {
             self.duties[index] = 0;
         }

@@ -4,7 +4,6 @@ mod c64;
 mod patch;
 mod sid2;
 mod sid3;
-mod sid3_effects;
 
 use ingot_formats::InstrumentKind;
 

@@ -4,7 +4,7 @@ use ingot_formats::{C64, ChannelMacro};
 
 use crate::channel::{Channel, Context};
 
-const WIDEST_PULSE: i32 = 0xfff;
+pub(super) const WIDEST_PULSE: i32 = 0xfff;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Patch {
@@ -60,8 +60,9 @@ impl Patch {
     }
 
     /// The frequencies of a played voice and its modulator that keep the note's pitch.
-    pub fn with_modulator(&self, frequency: i32) -> [i32; 2] {
-        if self.sync { [frequency * 3 / 2, frequency] } else { [frequency, frequency * 2] }
+    pub fn with_modulator(&self, frequency: i32, highest: i32) -> [i32; 2] {
+        let frequencies = if self.sync { [frequency * 3 / 2, frequency] } else { [frequency, frequency * 2] };
+        frequencies.map(|frequency| frequency.min(highest))
     }
 
     fn load_voice(&mut self, instrument: &C64) {
@@ -74,12 +75,9 @@ impl Patch {
 
     pub fn note_on(&mut self, filter: &mut Filter, channel: &Channel, context: Context) -> Loaded {
         let instrument = &context.instrument(channel).c64;
-        let starts_afresh = channel.instrument_changed
-            || context
-                .instrument(channel)
-                .macros
-                .get(ChannelMacro::Waveform)
-                .is_some_and(|source| !source.values.is_empty());
+        let waveform_macro = context.instrument(channel).macros.get(ChannelMacro::Waveform);
+        let starts_afresh =
+            channel.instrument_changed || waveform_macro.is_some_and(|source| !source.values.is_empty());
         // A played note cannot know the width that its voice was left with.
         let loaded = Loaded {
             pulse_width: self.notes_reset_pulse_width
@@ -113,7 +111,7 @@ impl Patch {
         if instrument.initialize_filter {
             filter.load(instrument);
             if before.initialize_filter {
-                filter.move_cutoff(cutoff - i32::from(before.cutoff));
+                filter.move_cutoff(cutoff.saturating_sub(before.cutoff.into()));
             }
         }
     }

@@ -13,7 +13,7 @@ use crate::drivers::console::{pitch_is_due, resets_phase};
 
 const HIGHEST_FREQUENCY: i32 = 0x1ffff;
 const NOISE_ALONE: u8 = 8;
-/// By noise mode, the pitch in hertz that it has at the frequency of C-5.
+/// By noise mode, the pitch in hertz that it has at the frequency of C-5, as Furnace has it.
 const NOISE_PITCHES: [f64; 4] = [523.25, 349.0, 270.0, 133.0];
 
 #[derive(Clone, Copy)]
@@ -187,11 +187,8 @@ impl Driver for Sid2Driver {
             }
             let mut registers = voice.registers();
             if self.drives_modulator && index == 0 {
-                let [own, source] = voice
-                    .patch
-                    .with_modulator(voice.frequency as i32)
-                    .map(|frequency| frequency.min(HIGHEST_FREQUENCY) as u32);
-                (registers.frequency, modulator) = (own, source);
+                let [own, source] = voice.patch.with_modulator(voice.frequency as i32, HIGHEST_FREQUENCY);
+                (registers.frequency, modulator) = (own as u32, source as u32);
             } else if self.drives_modulator {
                 registers.frequency = modulator;
             }

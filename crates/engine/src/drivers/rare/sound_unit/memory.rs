@@ -13,7 +13,7 @@ pub(super) fn load(setup: &mut Setup, echo_bytes: usize) -> (Arc<[i8]>, Arc<[Opt
     let (capacity, mut memory, mut overflows) = (size - echo_bytes, Vec::new(), false);
     let address = |position: usize| position.min(capacity.saturating_sub(1)) as u16;
     let places = setup.context.samples().iter().map(|sample| {
-        if !setup.context.live && sample.presence[0] >> (setup.position % 32) & 1 == 0 {
+        if !setup.holds(sample) {
             return None;
         }
         let (start, levels) = (memory.len(), sample.to_pcm8());

@@ -1,6 +1,7 @@
 //! The tildearrow Sound Unit.
 
 mod memory;
+mod sequence;
 mod voice;
 
 use std::sync::Arc;
@@ -9,10 +10,11 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::sound_unit::{CHANNELS, CLOCKS_PER_TICK, EchoSettings, SamplePlayer, SoundUnit};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{register, retunes, rules, shift_volume, starts_afresh, uses_sample};
+use super::{register, rules, shift_volume, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::console::{pitch_is_due, wants_sample, was_lifted};
 use crate::drivers::numbered_channels;
 use voice::Voice;
 
@@ -24,12 +26,12 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     channels: numbered_channels(8),
     voicings: &[
         Voicing {
-            suits: |instrument| !uses_sample(instrument),
+            suits: |instrument| !wants_sample(instrument),
             ..Voicing::new("Wave", &[InstrumentKind::SoundUnit], ALL_CHANNELS)
         },
         Voicing {
             also_for: &[InstrumentKind::Sample],
-            suits: uses_sample,
+            suits: wants_sample,
             c_4_sounds_as: None,
             settings: &[("sampleMemSize", "1")],
             ..Voicing::new("Sample", &[InstrumentKind::SoundUnit], ALL_CHANNELS)
@@ -129,7 +131,7 @@ impl Driver for SoundUnitDriver {
             (self.voices[index], *core) = Default::default();
             core.pan = pan;
         }
-        if std::mem::replace(&mut channel.plays_sample, uses_sample(instrument)) && !channel.plays_sample {
+        if std::mem::replace(&mut channel.plays_sample, wants_sample(instrument)) && !channel.plays_sample {
             self.voices[index].write_control(core, false);
         }
         self.voices[index].start_note(instrument);
@@ -172,13 +174,15 @@ impl Driver for SoundUnitDriver {
                 _ => shift_volume(channel, 127, 7),
             }
             voice.update(channel, instrument, core);
-            if retunes(channel) || channel.key_off {
+            if pitch_is_due(channel) {
                 let value = register(channel, context, |value| value.clamp(0, 0xffff)) as u16;
-                let oscillator = &mut core.oscillator;
-                *if voice.switches_roles { &mut oscillator.sync_period } else { &mut oscillator.frequency } =
-                    value;
+                if voice.switches_roles {
+                    core.oscillator.sync_period = value;
+                } else {
+                    core.oscillator.frequency = value;
+                }
             }
-            if channel.key_off && !channel.active {
+            if was_lifted(channel) {
                 core.volume = 0;
                 // A rising or looping sweep would bring a played note back for ever.
                 core.volume_sweep.enabled &= !context.live;

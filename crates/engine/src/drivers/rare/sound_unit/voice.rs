@@ -1,17 +1,18 @@
-//! One Sound Unit channel's effects, macros and hardware sequence.
+//! One Sound Unit channel's effects and macros.
 
 use ingot_chips::sound_unit::{Channel as Registers, Sweep};
 use ingot_formats::{ChannelMacro, Instrument};
 
 use super::super::set_byte;
+use super::sequence::Sequence;
 use crate::channel::Channel;
+use crate::drivers::console::has_fresh_volume;
 
 /// The duty slides in 32nds of a step.
 const FINE_DUTY_BITS: u32 = 5;
 const HIGHEST_CUTOFF: i32 = 0x3fff;
 /// The cutoff effect's top, which leaves the cutoff macro as it is.
 const FULL_BASE_CUTOFF: i32 = 4 * 0xfff;
-const MOST_SEQUENCE_STEPS_A_TICK: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Voice {
@@ -25,8 +26,7 @@ pub(super) struct Voice {
     base_cutoff: i32,
     cutoff_slide: i32,
     sync_period: u16,
-    sequence_position: usize,
-    sequence_wait: u8,
+    sequence: Sequence,
 }
 
 impl Default for Voice {
@@ -41,8 +41,7 @@ impl Default for Voice {
             base_cutoff: FULL_BASE_CUTOFF,
             cutoff_slide: 0,
             sync_period: 0,
-            sequence_position: 0,
-            sequence_wait: 0,
+            sequence: Sequence::default(),
         }
     }
 }
@@ -56,14 +55,10 @@ fn sweep(registers: &mut Registers, index: u8) -> &mut Sweep {
     }
 }
 
-fn set_amount(sweep: &mut Sweep, amount: u8) {
-    (sweep.amount, sweep.enabled) = (amount, amount > 0);
-}
-
 impl Voice {
     pub fn start_note(&mut self, instrument: &Instrument) {
         self.switches_roles = instrument.sound_unit.switch_roles;
-        (self.sequence_position, self.sequence_wait) = (0, 0);
+        self.sequence = Sequence::default();
     }
 
     pub fn write_control(&self, registers: &mut Registers, plays_sample: bool) {
@@ -99,7 +94,7 @@ impl Voice {
                 (registers.oscillator.sync_period, registers.oscillator.synced) =
                     (self.sync_period, self.sync_period > 0);
             }
-            0x20..=0x22 => set_amount(sweep(registers, code - 0x20), value),
+            0x20..=0x22 => sweep(registers, code - 0x20).set_amount(value),
             0x23 => self.duty_slide = -amount,
             0x24 => self.duty_slide = amount,
             0x25 => self.cutoff_slide = 4 * amount,
@@ -126,13 +121,13 @@ impl Voice {
             self.follow_macros(channel, registers);
         }
         if channel.ticked && channel.active {
-            self.run_sequence(instrument, channel.macros.is_released(), registers);
+            self.sequence.tick(&instrument.sound_unit.sequence, channel.macros.is_released(), registers);
         }
     }
 
     fn follow_macros(&mut self, channel: &Channel, registers: &mut Registers) {
         let fresh = |target: ChannelMacro| channel.macros.fresh(target);
-        if fresh(ChannelMacro::Volume).is_some() {
+        if has_fresh_volume(channel) {
             registers.volume = channel.output_volume as i8;
         }
         if let Some(duty) = fresh(ChannelMacro::Duty) {
@@ -152,40 +147,14 @@ impl Voice {
         let oscillator = &mut registers.oscillator;
         if let Some(period) = fresh(ChannelMacro::Extra4).map(|period| period as u16) {
             (self.sync_period, oscillator.synced) = (period, period > 0);
-            *if self.switches_roles { &mut oscillator.frequency } else { &mut oscillator.sync_period } =
-                period;
+            if self.switches_roles {
+                oscillator.frequency = period;
+            } else {
+                oscillator.sync_period = period;
+            }
         }
         if fresh(ChannelMacro::PhaseReset).is_some_and(|resets| resets != 0) {
             oscillator.restart();
-        }
-    }
-
-    fn run_sequence(&mut self, instrument: &Instrument, released: bool, registers: &mut Registers) {
-        if let Some(wait) = self.sequence_wait.checked_sub(1) {
-            self.sequence_wait = wait;
-            return;
-        }
-        for _ in 0..MOST_SEQUENCE_STEPS_A_TICK {
-            let Some(step) = instrument.sound_unit.sequence.get(self.sequence_position) else { return };
-            match step.command {
-                // The sequence has the volume sweep first.
-                command @ 0..=2 => {
-                    let sweep = sweep(registers, [1, 0, 2][usize::from(command)]);
-                    (sweep.period, sweep.bound) = (step.speed, step.bound);
-                    set_amount(sweep, step.value);
-                }
-                3 => {
-                    (self.sequence_wait, self.sequence_position) = (step.value, self.sequence_position + 1);
-                    return;
-                }
-                4 if !released => return,
-                5 | 6 if step.command == 5 || !released => {
-                    self.sequence_position = step.value.into();
-                    continue;
-                }
-                _ => {}
-            }
-            self.sequence_position += 1;
         }
     }
 }

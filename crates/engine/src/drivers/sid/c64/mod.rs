@@ -1,15 +1,19 @@
 //! The SID 6581 and 8580. The order and number of writes are Furnace's, because the envelope's
 //! delay depends on them.
 
+mod effects;
+mod sample_player;
+
 use ingot_chips::output::{Output, SHARED, Stream};
 use ingot_chips::sid::{CLOCKS_PER_TICK, Model, Sid, VOICES};
 use ingot_formats::ChannelMacro;
 
 use super::patch::{Filter, Patch, bits};
-use super::{CLOCKS, drives_modulator, restart_on_portamento, rules, wide_value};
-use crate::channel::{Channel, Command, Context, Rules, SampleStream, Scale};
+use super::{CLOCKS, drives_modulator, restart_on_portamento, rules};
+use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
 use crate::drivers::console::{has_fresh_volume, pitch_is_due};
+use sample_player::SamplePlayer;
 
 const SAMPLE_CHANNEL: usize = VOICES;
 const FREQUENCY: u8 = 0;
@@ -17,9 +21,13 @@ const PULSE_WIDTH: u8 = 2;
 const CONTROL: u8 = 4;
 const ATTACK_DECAY: u8 = 5;
 const SUSTAIN_RELEASE: u8 = 6;
+/// The first of the filter's four registers, and the last.
+const CUTOFF: u8 = 0x15;
+const MODE_VOLUME: u8 = 0x18;
+/// A bit of the control register.
 const TEST: u8 = 8;
-/// The sample player runs on every other scan line.
-const CLOCKS_PER_SAMPLE: usize = 128;
+const HIGHEST_FREQUENCY: i32 = 0xffff;
+const HIGHEST_CUTOFF: i32 = 0x7ff;
 
 #[derive(Clone)]
 pub(super) struct SidDriver {
@@ -35,14 +43,16 @@ pub(super) struct SidDriver {
     reset_ticks: i32,
     /// The envelope registers during that silence.
     reset_envelope: [u8; 2],
+    /// Whether a note moves its voice to the end of `order`.
     last_note_wins: bool,
+    /// Whether `1Exy` changes the envelope at once, and not from the next note.
     legacy_effect_writes: bool,
+    /// Whether relative macros take the large steps of old songs.
     coarse_macros: bool,
+    /// Whether an absolute cutoff macro lets go of the cutoff between its steps.
     cutoff_macros_race: bool,
     drives_modulator: bool,
-    sample: SampleStream,
-    sample_level: u8,
-    ticks_to_sample: usize,
+    sample_player: SamplePlayer,
 }
 
 impl SidDriver {
@@ -53,12 +63,12 @@ impl SidDriver {
             |high: &str, low: &str| (settings.integer(high, 0) << 4 | settings.integer(low, 0) & 15) as u8;
         let reset_envelope = [nibbles("testAttack", "testDecay"), nibbles("testSustain", "testRelease")];
         let mut core = Sid::new(model);
-        core.write(0x18, 15);
+        core.write(MODE_VOLUME, 15);
         Self {
             core,
             clock: setup.clock_within(&CLOCKS, 100e3..=8e6),
             patches: [Patch::default(); VOICES],
-            filter: Filter::open(0x7ff),
+            filter: Filter::open(HIGHEST_CUTOFF),
             volume: 15,
             order: [0, 1, 2],
             reset_countdowns: [0; VOICES],
@@ -69,9 +79,7 @@ impl SidDriver {
             coarse_macros: settings.boolean("multiplyRel", false),
             cutoff_macros_race: settings.boolean("macroRace", false),
             drives_modulator: drives_modulator(setup),
-            sample: SampleStream::default(),
-            sample_level: 15,
-            ticks_to_sample: 0,
+            sample_player: SamplePlayer::new(),
         }
     }
 
@@ -82,6 +90,17 @@ impl SidDriver {
     fn write_wide(&mut self, voice: usize, register: u8, value: i32) {
         self.write(voice, register, value as u8);
         self.write(voice, register + 1, (value >> 8) as u8);
+    }
+
+    /// With a modulator, the first voice's note tunes the third too.
+    fn write_frequency(&mut self, voice: usize, frequency: i32) {
+        if !self.drives_modulator {
+            self.write_wide(voice, FREQUENCY, frequency);
+        } else if voice == 0 {
+            let [own, source] = self.patches[voice].with_modulator(frequency, HIGHEST_FREQUENCY);
+            self.write_wide(2, FREQUENCY, source);
+            self.write_wide(voice, FREQUENCY, own);
+        }
     }
 
     fn write_pulse_width(&mut self, voice: usize) {
@@ -113,11 +132,11 @@ impl SidDriver {
 
     fn write_filter(&mut self) {
         let Filter { cutoff, resonance, mode, .. } = self.filter;
-        let volume = if self.sample.sample.is_some() { self.sample_level } else { self.volume };
+        let volume = self.sample_player.level().unwrap_or(self.volume);
         let routing = bits(&self.patches.map(|patch| patch.filtered));
         let values =
             [cutoff as u8 & 7, (cutoff >> 3) as u8, resonance << 4 | routing, mode << 4 | volume & 15];
-        (0x15..).zip(values).for_each(|(register, value)| self.core.write(register, value));
+        (CUTOFF..).zip(values).for_each(|(register, value)| self.core.write(register, value));
     }
 
     /// Returns whether the filter's registers are due.
@@ -171,33 +190,6 @@ impl SidDriver {
             self.write(voice, CONTROL, self.control(voice, false) | test);
         }
     }
-
-    fn legacy_effect(&mut self, value: u8, voice: usize, channel: &Channel) {
-        match usize::from(value >> 4) {
-            part @ 0..4 => {
-                self.patches[voice].envelope[part] = value;
-                if self.legacy_effect_writes {
-                    self.write_envelope(voice, part);
-                }
-            }
-            // These three switch on whatever their low digit is, as they do in Furnace.
-            switch @ (4 | 5) => {
-                let patch = &mut self.patches[voice];
-                *if switch == 4 { &mut patch.ring } else { &mut patch.sync } = true;
-                self.write_control(voice, channel);
-            }
-            6 => self.filter.mode |= 8,
-            _ => {}
-        }
-    }
-
-    fn react_with_sample(&mut self, command: Command, channel: &Channel) {
-        match command {
-            Command::NoteOn(_) => self.sample.start(channel.sample, 0),
-            Command::NoteOff => self.sample.stop(),
-            _ => {}
-        }
-    }
 }
 
 impl Driver for SidDriver {
@@ -214,7 +206,7 @@ impl Driver for SidDriver {
         let rules = Rules {
             slides_from_output_volume: false,
             wants_note_ahead: true,
-            ..rules(15, self.clock, 24, 0xffff)
+            ..rules(15, self.clock, 24, HIGHEST_FREQUENCY)
         };
         match index {
             SAMPLE_CHANNEL => Rules {
@@ -253,7 +245,7 @@ impl Driver for SidDriver {
         if index == SAMPLE_CHANNEL {
             // The sample player runs no macros.
             channel.stop_macros();
-            return self.react_with_sample(command, channel);
+            return self.sample_player.react(command, channel);
         }
         restart_on_portamento(command, channel, context);
         match command {
@@ -293,45 +285,9 @@ impl Driver for SidDriver {
         index: usize,
         context: Context,
     ) -> bool {
-        let ChipEffect { stage: Stage::AfterNote, code, value } = effect else { return false };
-        let (channel, Some(patch)) = (&channels[index], self.patches.get_mut(index)) else { return false };
-        let (instrument, number) = (&context.instrument(channel).c64, i32::from(value));
-        let (mut width_due, mut filter_due) =
-            (matches!(code, 0x12 | 0x30..=0x3f), matches!(code, 0x11 | 0x13 | 0x14 | 0x40..=0x47));
-        match code {
-            0x10 => {
-                patch.waveforms = value;
-                self.write_control(index, channel);
-            }
-            0x11 => self.filter.cutoff = (number.min(100) + 2) * 0x7ff / 102,
-            0x12 => patch.pulse_width = number * 0xfff / 100,
-            0x13 => self.filter.resonance = value.min(15),
-            0x14 => self.filter.mode = value & 7,
-            0x15 => self.reset_ticks = number,
-            0x1a => patch.keeps_envelope = value != 0,
-            0x1b => filter_due = patch.reset_cutoff(&mut self.filter, value, instrument),
-            0x1c => width_due = patch.reset_pulse_width(value, instrument),
-            0x1e => self.legacy_effect(value, index, channel),
-            0x20 | 0x21 => {
-                let part = 2 * usize::from(code & 1);
-                patch.envelope[part..part + 2].copy_from_slice(&[value >> 4, value]);
-                self.write_envelope(index, part);
-            }
-            0x22 => patch.pulse_width_slide = number,
-            0x23 => patch.pulse_width_slide = -number,
-            0x24 => self.filter.slide = number,
-            0x25 => self.filter.slide = -number,
-            0x30..=0x3f => patch.pulse_width = wide_value(effect),
-            0x40..=0x47 => self.filter.cutoff = wide_value(effect),
-            _ => return false,
-        }
-        if width_due {
-            self.write_pulse_width(index);
-        }
-        if filter_due {
-            self.write_filter();
-        }
-        true
+        effect.stage == Stage::AfterNote
+            && index < VOICES
+            && self.apply_effect(effect, index, &channels[index], context)
     }
 
     fn update(&mut self, channels: &mut [Channel], context: Context) {
@@ -358,21 +314,11 @@ impl Driver for SidDriver {
                 self.write_key(voice, false);
             }
             if pitch_is_due(channel) {
-                let mut frequency = channel.pitch.value(context).clamp(0, 0xffff);
-                if self.drives_modulator {
-                    if voice != 0 {
-                        continue;
-                    }
-                    let [own, source] = self.patches[voice].with_modulator(frequency);
-                    self.write_wide(2, FREQUENCY, source.min(0xffff));
-                    frequency = own.min(0xffff);
-                }
-                self.write_wide(voice, FREQUENCY, frequency);
+                self.write_frequency(voice, channel.pitch.value(context).clamp(0, HIGHEST_FREQUENCY));
             }
         }
         if let Some(channel) = channels.get(SAMPLE_CHANNEL).filter(|channel| channel.pitch.changed) {
-            let rate = 2.0 * f64::from(channel.pitch.value(context).max(0));
-            self.sample.set_rate(rate, self.clock / CLOCKS_PER_SAMPLE as f64);
+            self.sample_player.set_pitch(channel.pitch.value(context), self.clock);
         }
         if filter_due {
             self.write_filter();
@@ -383,22 +329,7 @@ impl Driver for SidDriver {
         let clocks = output.steps(1).len();
         let destinations = [0, 1, 2, if channels.len() > SAMPLE_CHANNEL { SAMPLE_CHANNEL } else { SHARED }];
         let mut samples = output.samples(0).mapped(&destinations);
-        while self.sample.sample.is_some() && !samples.is_empty() {
-            if self.ticks_to_sample == 0 {
-                self.ticks_to_sample = CLOCKS_PER_SAMPLE / CLOCKS_PER_TICK;
-                self.sample_level = self
-                    .sample
-                    .advance(1, context)
-                    .map_or(self.sample_level, |level| (level >> 12) as u8 & 15 ^ 8);
-                let is_heard = self.sample.sample.is_some() && samples.gain(SAMPLE_CHANNEL) > 0.0;
-                self.core.set_volume(if is_heard { self.sample_level } else { self.volume });
-            }
-            let mut part = samples.take(self.ticks_to_sample);
-            self.ticks_to_sample -= part.len();
-            self.core.render(&mut part);
-        }
-        self.ticks_to_sample = self.ticks_to_sample.saturating_sub(samples.len());
-        self.core.render(&mut samples);
+        self.sample_player.render(&mut self.core, self.volume, &mut samples, context);
         self.core.pass_clocks(clocks);
     }
 }

@@ -1,114 +1,14 @@
-//! The Game Boy Advance's two DMA channels, used directly or fed by the MinMod software mixer.
+//! MinMod, a program that mixes 16 voices for the DMA channels.
 
-use super::dac::{Dac, Mix, Overflow};
-use super::{BLOCK, Memory, Region, read};
+use super::{CLOCK, LONGEST_WAVE, Source};
 use crate::output::Samples;
+use crate::pcm::dac::{Dac, Mix, Overflow};
+use crate::pcm::{BLOCK, Memory, read};
 
-pub const CLOCK: u32 = 1 << 24;
-pub const LONGEST_WAVE: usize = 256;
 pub const MINMOD_VOICES: usize = 16;
-/// DMA refills the FIFO with this many levels at once.
-const TRANSFER: u32 = 16;
 const MOST_FRAMES: usize = 15;
 const FRAME_CAPACITY: usize = 1024;
 const FRACTION_BITS: u32 = 24;
-
-/// Where a voice's 8-bit levels come from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Source {
-    #[default]
-    Nothing,
-    Sample(Region),
-    /// This many levels of the voice's own wave.
-    Wave(u32),
-}
-
-impl Source {
-    fn region(self) -> Option<Region> {
-        match self {
-            Self::Nothing => None,
-            Self::Sample(region) => Some(region),
-            Self::Wave(length) => Some(Region { start: 0, end: length, loop_start: Some(0) }),
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct DmaVoice {
-    pub wave: [i16; LONGEST_WAVE],
-    /// Clocks for each level.
-    pub period: u32,
-    /// Left and right: 0, a half or 1.
-    pub volume: [f32; 2],
-    pub address: u32,
-    source: Source,
-    timer: u32,
-    transferred: u32,
-}
-
-impl DmaVoice {
-    pub fn start(&mut self, source: Source) {
-        let address = source.region().map_or(0, |region| region.start);
-        *self = Self { source, address, timer: 0, transferred: 0, ..*self };
-    }
-
-    /// A loop can only be taken between transfers, so the voice plays on past its end until then.
-    fn fill(&mut self, memory: &[i16], region: Region, clocks: u32, levels: &mut [i32]) {
-        let is_wave = matches!(self.source, Source::Wave(_));
-        let memory = if is_wave { &self.wave[..LONGEST_WAVE.min(region.end as usize)] } else { memory };
-        let period = self.period.max(1);
-        levels.fill(0);
-        for level in levels {
-            *level = read(memory, self.address as usize);
-            self.timer += clocks;
-            if self.timer < period {
-                continue;
-            }
-            let steps = self.timer / period;
-            self.timer -= steps * period;
-            self.address = self.address.saturating_add(steps);
-            self.transferred += steps;
-            if self.address >= region.end {
-                let Some(length) = region.loop_length() else { return self.source = Source::Nothing };
-                if self.transferred >= TRANSFER {
-                    // Transfers start on whole words.
-                    let start = (region.end - length) & !3;
-                    self.address = start + (self.address - start) % length;
-                }
-            }
-            self.transferred %= TRANSFER;
-        }
-    }
-}
-
-/// A tick lasts 2 to the power of the DAC's bits in clocks: more bits make a slower output.
-#[derive(Clone)]
-pub struct DirectSound {
-    pub voices: [DmaVoice; 2],
-    pub dac: Dac,
-    memory: Memory,
-}
-
-impl DirectSound {
-    /// `bits` is from 6 to 9.
-    pub fn new(memory: Memory, bits: u32) -> Self {
-        let (wave, source) = ([0; LONGEST_WAVE], Source::Nothing);
-        let voice =
-            DmaVoice { wave, period: 1, volume: [0.0; 2], address: 0, source, timer: 0, transferred: 0 };
-        Self { voices: [voice; 2], dac: Dac { bits: bits.clamp(6, 9), ..Dac::CLIPPING }, memory }
-    }
-
-    pub fn render(&mut self, output: &mut Samples) {
-        Mix::blocks(output, self.dac, |mix, levels| {
-            for (channel, voice) in self.voices.iter_mut().enumerate() {
-                if let Some(region) = voice.source.region() {
-                    voice.fill(&self.memory, region, 1 << self.dac.bits.min(16), levels);
-                    mix.add(channel, levels, voice.volume);
-                }
-            }
-        });
-    }
-}
 
 /// A place in an earlier frame's mix.
 #[derive(Clone, Copy)]
@@ -143,6 +43,11 @@ impl MinModVoice {
     pub fn start(&mut self, source: Source) {
         (self.source, self.echo, self.coming_echo) = (source, None, None);
         self.position = source.region().map_or(0, |region| u64::from(region.start) << FRACTION_BITS);
+    }
+
+    fn is_at_rest(&self) -> bool {
+        let echoes = self.echo.is_some() || self.coming_echo.is_some();
+        !echoes && self.source == Source::Nothing && self.held == [0; 2]
     }
 
     /// The next level, in 16-bit units.
@@ -285,14 +190,7 @@ impl MinMod {
             *mixed = count;
         }
         let mut products = [[0; 2 * BLOCK + 2]; 2];
-        for (channel, voice) in self.voices.iter_mut().enumerate() {
-            if voice.echo.is_none()
-                && voice.coming_echo.is_none()
-                && voice.source == Source::Nothing
-                && voice.held == [0; 2]
-            {
-                continue;
-            }
+        for (channel, voice) in self.voices.iter_mut().enumerate().filter(|(_, voice)| !voice.is_at_rest()) {
             [products[0][0], products[1][0]] = voice.held;
             let [left, right] = &mut products;
             for (left, right) in left[1..=count].iter_mut().zip(&mut right[1..]) {
@@ -304,9 +202,8 @@ impl MinMod {
             for (side, products) in products.iter().enumerate().filter(|&(side, _)| voice.volume[side] != 0) {
                 let page = self.pages[2 * self.frame + side].iter_mut().skip(self.mixed_in_frame);
                 for (sum, &product) in page.zip(&products[1..=count]) {
-                    *sum = sum.wrapping_add(
-                        if gain == 1.0 { product } else { (product as f32 * gain) as i32 } as i8,
-                    );
+                    let scaled = if gain == 1.0 { product } else { (product as f32 * gain) as i32 };
+                    *sum = sum.wrapping_add(scaled as i8);
                 }
                 levels.iter_mut().zip(counts).for_each(|(level, mixed)| *level = products[mixed]);
                 mix.add(channel, levels, if side == 0 { [256.0, 0.0] } else { [0.0, 256.0] });
@@ -320,16 +217,7 @@ impl MinMod {
 mod tests {
     use super::*;
     use crate::output::Recording;
-
-    #[test]
-    fn a_dma_wave_only_repeats_between_transfers() {
-        let mut chip = DirectSound::new(Memory::default(), 9);
-        let voice = &mut chip.voices[0];
-        (voice.wave, voice.period, voice.volume) = ([256; LONGEST_WAVE], 512, [1.0; 2]);
-        voice.start(Source::Wave(12));
-        let levels = Recording::of_samples(2, 17, |output| chip.render(output)).left(0);
-        assert_eq!(levels[11..], [256, 0, 0, 0, 0, 256]);
-    }
+    use crate::pcm::Region;
 
     #[test]
     fn a_minmod_echo_voice_replays_an_earlier_frame() {
