@@ -72,10 +72,6 @@ impl AdpcmB {
         self.data = None;
     }
 
-    pub fn is_playing(&self) -> bool {
-        self.data.is_some()
-    }
-
     /// Nibbles for each tick, in 65536ths.
     pub fn set_rate(&mut self, rate: u16) {
         self.rate = rate;

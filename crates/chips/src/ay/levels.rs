@@ -1,5 +1,5 @@
 //! The chips' logarithmic DACs. Each level switches in one resistor, and the output is the voltage
-//! that it makes across the load.
+//! that it makes across the load. The resistances are those of MAME's model of the chips.
 
 /// Ohms at each level of the AY-3-8910, fitted to Matthew Westcott's voltage measurements.
 const AY_OHMS: [u32; 16] =

@@ -3,6 +3,8 @@
 //! The wait is heard: it is the only time that a key has to be off before it is struck again, and
 //! it sets the phases of channels that start on the same tick against each other.
 
+use super::queue::Queue;
+
 const CAPACITY: usize = 512;
 /// Not the address of any register.
 const PAUSE: u16 = u16::MAX;
@@ -16,9 +18,7 @@ pub struct Write {
 /// Time is in the chip's internal cycles, of which a tick has one for each operator.
 #[derive(Clone)]
 pub struct Bus {
-    queue: [Write; CAPACITY],
-    first: usize,
-    length: usize,
+    queue: Queue<Write, CAPACITY>,
     cycles_per_tick: u32,
     cycles_per_write: u32,
     /// Cycles from the start of this tick until the chip takes a write.
@@ -32,11 +32,8 @@ pub struct Bus {
 
 impl Bus {
     pub fn new(cycles_per_tick: u32, cycles_per_write: u32) -> Self {
-        let queue = [Write::default(); CAPACITY];
         Self {
-            queue,
-            first: 0,
-            length: 0,
+            queue: Queue::new(),
             cycles_per_tick,
             cycles_per_write,
             busy: 0,
@@ -63,10 +60,7 @@ impl Bus {
                 return None;
             }
         }
-        let oldest = (self.length == CAPACITY).then(|| self.pop());
-        self.queue[(self.first + self.length) % CAPACITY] = Write { address, value };
-        self.length += 1;
-        oldest.filter(|write| write.address != PAUSE)
+        self.queue.push(Write { address, value }).filter(|oldest| oldest.address != PAUSE)
     }
 
     #[must_use]
@@ -75,20 +69,18 @@ impl Bus {
     }
 
     pub fn is_idle(&self) -> bool {
-        self.length == 0 && self.busy == 0 && self.paused == 0
+        self.queue.is_empty() && self.busy == 0 && self.paused == 0
     }
 
     /// Whether a write to one of these addresses is waiting.
     pub fn holds_any(&self, addresses: &[u16]) -> bool {
-        (0..self.length).any(|place| addresses.contains(&self.queue[(self.first + place) % CAPACITY].address))
+        self.queue.iter().any(|write| addresses.contains(&write.address))
     }
 
     /// The ticks until the writes before the next pause have been taken.
     pub fn backlog(&self) -> usize {
-        let writes =
-            (0..self.length).take_while(|place| self.queue[(self.first + place) % CAPACITY].address != PAUSE);
-        ((self.busy.max(self.paused) + writes.count() as u32 * self.cycles_per_write) / self.cycles_per_tick)
-            as usize
+        let writes = self.queue.iter().take_while(|write| write.address != PAUSE).count() as u32;
+        ((self.busy.max(self.paused) + writes * self.cycles_per_write) / self.cycles_per_tick) as usize
     }
 
     /// Whether the chip takes a write during this tick.
@@ -100,20 +92,21 @@ impl Bus {
     /// The write whose turn has come. It stays until it is [`taken`](Self::take).
     #[inline]
     pub fn due(&mut self) -> Option<Write> {
-        while self.length > 0 && self.is_free() && self.paused < self.cycles_per_tick {
-            let write = self.queue[self.first % CAPACITY];
+        while self.is_free() && self.paused < self.cycles_per_tick {
+            let write = self.queue.peek()?;
             if write.address != PAUSE {
                 return Some(write);
             }
+            self.queue.pop();
             // A pause counts from the write before it, so the busy time is part of it.
-            self.paused = (self.busy + u32::from(self.pop().value)).saturating_sub(self.cycles_per_write);
+            self.paused = (self.busy + u32::from(write.value)).saturating_sub(self.cycles_per_write);
         }
         None
     }
 
     /// Returns the cycle of this tick on which the write begins.
     pub fn take(&mut self) -> u32 {
-        self.pop();
+        self.queue.pop();
         self.occupy();
         self.busy - self.cycles_per_write
     }
@@ -128,12 +121,6 @@ impl Bus {
     pub fn tick(&mut self) {
         self.busy = self.busy.saturating_sub(self.cycles_per_tick);
         self.paused = self.paused.saturating_sub(self.cycles_per_tick);
-    }
-
-    fn pop(&mut self) -> Write {
-        let write = self.queue[self.first % CAPACITY];
-        (self.first, self.length) = ((self.first + 1) % CAPACITY, self.length.saturating_sub(1));
-        write
     }
 }
 
@@ -158,10 +145,11 @@ mod tests {
     }
 
     #[test]
-    fn a_full_queue_loses_no_write() {
+    fn a_hurried_bus_holds_back_only_changes_of_keys() {
         let mut bus = Bus::new(24, 34);
-        let forced: Vec<u16> =
-            (0..515).filter_map(|value| bus.push(0, value)).map(|write| write.value).collect();
-        assert_eq!((forced, bus.due().map(|write| write.value)), (vec![0, 1, 2], Some(3)));
+        bus.hurry(0x28);
+        assert_eq!(bus.push(0x30, 1), Some(Write { address: 0x30, value: 1 }));
+        assert_eq!((bus.push(0x28, 0x01), bus.is_idle()), (None, true));
+        assert_eq!((bus.push(0x28, 0xf1), bus.due()), (None, Some(Write { address: 0x28, value: 0xf1 })));
     }
 }

@@ -4,12 +4,15 @@
 //! attenuation and looks up a power of two. Eight operators are computed at once in [`lanes`].
 
 pub mod adpcm_a;
-pub(crate) mod bus;
+mod bus;
 mod four_operator;
 pub(crate) mod lanes;
 pub(crate) mod operator;
 pub mod opm;
 pub mod opn;
+pub(crate) mod queue;
+#[cfg(test)]
+pub(crate) mod random;
 pub(crate) mod tables;
 #[cfg(test)]
 mod testing;

@@ -1,21 +1,9 @@
 //! What the tests of the four-operator chips share.
 
 use super::lanes::LANES;
+use super::random::Random;
 use crate::output::{Recording, Samples};
 use crate::vector::InstructionSet;
-
-pub struct Random(pub u64);
-
-impl Random {
-    pub fn below(&mut self, limit: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) as usize % limit
-    }
-
-    pub fn byte(&mut self) -> u8 {
-        self.below(256) as u8
-    }
-}
 
 /// Plays bursts of random writes whole with the best instructions, and in pieces with the portable.
 pub fn assert_repeatable<C: Clone>(

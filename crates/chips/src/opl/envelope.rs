@@ -78,22 +78,69 @@ impl Rate {
     }
 }
 
+/// The four stages, which the chips share. A level that reaches `FADED` drops to `OFF`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Contour<const FADED: i32, const OFF: i32> {
+    level: i32,
+    stage: Stage,
+}
+
+/// What a chip's key, registers and clock ask of a [`Contour`] on one tick.
+struct Demand {
+    key: bool,
+    begins_note: bool,
+    rate: Rate,
+    /// An attack takes away the level shifted down by this much, if it moves.
+    attack_shift: Option<u32>,
+    /// What the other stages add to the level.
+    fall: i32,
+    is_at_sustain: bool,
+}
+
+impl<const FADED: i32, const OFF: i32> Contour<FADED, OFF> {
+    const ENDED: Self = Self { level: OFF, stage: Stage::Release };
+
+    #[inline(always)]
+    fn has_faded(self) -> bool {
+        self.level >= FADED
+    }
+
+    /// Runs the tick at `time`. Returns the next on which anything may happen, unless that depends
+    /// on the rate.
+    #[inline(always)]
+    fn follow(&mut self, demand: Demand, time: u64) -> Option<u64> {
+        let (Self { level, stage }, is_instant) = (*self, demand.rate.whole == Rate::INSTANT);
+        let (stage, level) = match (stage, demand.attack_shift) {
+            _ if demand.begins_note => (Stage::Attack, if is_instant { 0 } else { level }),
+            (Stage::Attack, _) if level == 0 => (Stage::Decay, 0),
+            // The instant rate acts at key-on only: set during an attack, it stalls it.
+            (Stage::Attack, Some(shift)) if demand.key && !is_instant => (stage, level + (!level >> shift)),
+            (Stage::Attack, _) => (stage, level),
+            (Stage::Decay, _) if demand.is_at_sustain => (Stage::Sustain, level),
+            _ if self.has_faded() => (stage, OFF),
+            _ => (stage, level + demand.fall),
+        };
+        let next = Self { level, stage: if demand.key { stage } else { Stage::Release } };
+        if std::mem::replace(self, next) != next {
+            return Some(time + 1);
+        }
+        (self.has_faded() && self.stage != Stage::Attack).then_some(NEVER)
+    }
+}
+
 /// The OPL's and ESFM's: 9 bits, counted every other tick.
 #[derive(Clone, Copy)]
 pub struct OplEnvelope {
     /// The tick from which the key is down. ESFM can delay it.
     pub key_down_from: u64,
-    level: i32,
-    stage: Stage,
+    contour: Contour<0x1f8, 0x1ff>,
     /// What sustain level 15 stands for: 31 (93 dB), except on ESFM.
     lowest_sustain: i32,
 }
 
 impl OplEnvelope {
-    const OFF: i32 = 0x1ff;
-
     pub fn new(lowest_sustain: i32) -> Self {
-        Self { key_down_from: NEVER, level: Self::OFF, stage: Stage::Release, lowest_sustain }
+        Self { key_down_from: NEVER, contour: Contour::ENDED, lowest_sustain }
     }
 }
 
@@ -102,10 +149,9 @@ impl Envelope for OplEnvelope {
 
     #[inline(always)]
     fn step(&mut self, settings: &Settings, time: u64) -> Step {
-        let before = (self.level, self.stage);
         let key = time >= self.key_down_from;
-        let attacks = key && self.stage == Stage::Release;
-        let rate = match self.stage {
+        let attacks = key && self.contour.stage == Stage::Release;
+        let rate = match self.contour.stage {
             Stage::Attack => settings.attack_rate(),
             Stage::Release if attacks => settings.attack_rate(),
             Stage::Decay => settings.decay_rate(),
@@ -123,43 +169,29 @@ impl Envelope for OplEnvelope {
         };
         let sustain_level = settings.sustain_level();
         let sustain_level = if sustain_level == 15 { self.lowest_sustain } else { sustain_level };
-        let faded = self.level >= Self::OFF - 7;
-        match self.stage {
-            Stage::Release if attacks => {
-                self.stage = Stage::Attack;
-                self.level = if rate.whole == Rate::INSTANT { 0 } else { self.level };
-            }
-            Stage::Attack if self.level == 0 => self.stage = Stage::Decay,
-            // The instant rate acts at key-on only: set during an attack, it stalls it.
-            Stage::Attack if key && size > 0 && rate.whole < Rate::INSTANT => {
-                self.level += !self.level >> (4 - size)
-            }
-            Stage::Attack => {}
-            Stage::Decay if self.level >> 4 == sustain_level => self.stage = Stage::Sustain,
-            _ if faded => self.level = Self::OFF,
-            _ => self.level += 1 << size >> 1,
-        }
-        if !key {
-            self.stage = Stage::Release;
-        }
-        let wake = if before != (self.level, self.stage) {
-            time + 1
-        } else if faded && self.stage != Stage::Attack {
-            NEVER
-        } else {
-            time.saturating_add(rate.ticks_to_wait(tick, 2))
+        let demand = Demand {
+            key,
+            begins_note: attacks,
+            rate,
+            attack_shift: (size > 0).then(|| 4 - size),
+            fall: 1 << size >> 1,
+            is_at_sustain: self.contour.level >> 4 == sustain_level,
         };
+        let wake = self
+            .contour
+            .follow(demand, time)
+            .unwrap_or_else(|| time.saturating_add(rate.ticks_to_wait(tick, 2)));
         Step { attacks, wake: if key { wake } else { wake.min(self.key_down_from) } }
     }
 
     #[inline(always)]
     fn attenuation(&self, offset: i32) -> i32 {
-        (2 * (self.level + offset)).min(SILENT)
+        (2 * (self.contour.level + offset)).min(SILENT)
     }
 
     #[inline(always)]
     fn has_ended(&self) -> bool {
-        self.level == Self::OFF && self.stage == Stage::Release
+        self.contour == Contour::ENDED
     }
 }
 
@@ -173,8 +205,7 @@ pub struct OpllEnvelope {
     pub modulates: bool,
     /// Whether this is the second operator of its channel.
     pub second: bool,
-    level: i32,
-    stage: Stage,
+    contour: Contour<0x7c, { OpllEnvelope::OFF }>,
 }
 
 impl OpllEnvelope {
@@ -184,12 +215,12 @@ impl OpllEnvelope {
     const PERCUSSIVE_RELEASE_RATE: u8 = 7;
 
     pub fn new(second: bool) -> Self {
-        Self { key: false, pedal: false, modulates: !second, second, level: Self::OFF, stage: Stage::Release }
+        Self { key: false, pedal: false, modulates: !second, second, contour: Contour::ENDED }
     }
 
     #[inline(always)]
     fn rate(&self, settings: &Settings, faded: bool) -> u8 {
-        match self.stage {
+        match self.contour.stage {
             _ if !self.key && self.modulates => 0,
             _ if !self.key && self.second && !self.pedal && !settings.is_sustained() => {
                 Self::PERCUSSIVE_RELEASE_RATE
@@ -210,9 +241,8 @@ impl Envelope for OpllEnvelope {
 
     #[inline(always)]
     fn step(&mut self, settings: &Settings, time: u64) -> Step {
-        let before = (self.level, self.stage);
-        let faded = self.level >= Self::OFF - 3;
-        let attacks = self.key && faded && self.stage == Stage::Release;
+        let faded = self.contour.has_faded();
+        let attacks = self.key && faded && self.contour.stage == Stage::Release;
         let rate = Rate::new(self.rate(settings, faded), settings);
         let due = rate.whole < Rate::FAST && rate.is_due(time / 4);
         // 1 is a level each count, and each more doubles that.
@@ -220,32 +250,19 @@ impl Envelope for OpllEnvelope {
             Some(above) => above + 1 + rate.boost(time / 4),
             None => due.into(),
         };
-        match self.stage {
-            Stage::Release if attacks => {
-                self.stage = Stage::Attack;
-                self.level = if rate.whole == Rate::INSTANT { 0 } else { self.level };
-            }
-            Stage::Attack if self.level == 0 => self.stage = Stage::Decay,
+        let demand = Demand {
+            key: self.key,
+            begins_note: attacks,
+            rate,
             // An attack moves on all four ticks of a count.
-            Stage::Attack if self.key && size > 0 && rate.whole < Rate::INSTANT => {
-                self.level += !self.level >> (5 - size)
-            }
-            Stage::Attack => {}
-            Stage::Decay if self.level >> 3 == settings.sustain_level() => self.stage = Stage::Sustain,
-            _ if faded => self.level = Self::OFF,
-            _ => self.level += [0, i32::from(time % 4 == 3), (time % 2) as i32, 1, 2][size.min(4) as usize],
-        }
-        if !self.key {
-            self.stage = Stage::Release;
-        }
-        let wake = if before != (self.level, self.stage) {
-            time + 1
-        } else if faded && self.stage != Stage::Attack {
-            NEVER
-        } else if due {
-            (time | 3).max(time + 1)
-        } else {
-            time.saturating_add(rate.ticks_to_wait(time, 4))
+            attack_shift: (size > 0).then(|| 5 - size),
+            fall: [0, i32::from(time % 4 == 3), (time % 2) as i32, 1, 2][size.min(4) as usize],
+            is_at_sustain: self.contour.level >> 3 == settings.sustain_level(),
+        };
+        let wake = match self.contour.follow(demand, time) {
+            Some(wake) => wake,
+            None if due => (time | 3).max(time + 1),
+            None => time.saturating_add(rate.ticks_to_wait(time, 4)),
         };
         Step { attacks, wake }
     }
@@ -253,11 +270,12 @@ impl Envelope for OpllEnvelope {
     /// The sum stops at 48 dB, where the operator is still heard. Only the envelope silences it.
     #[inline(always)]
     fn attenuation(&self, offset: i32) -> i32 {
-        if self.level == Self::OFF { SILENT } else { 4 * (self.level + offset / 2).min(Self::OFF) }
+        let level = self.contour.level;
+        if level == Self::OFF { SILENT } else { 4 * (level + offset / 2).min(Self::OFF) }
     }
 
     #[inline(always)]
     fn has_ended(&self) -> bool {
-        self.level == Self::OFF && self.stage == Stage::Release
+        self.contour == Contour::ENDED
     }
 }

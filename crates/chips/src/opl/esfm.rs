@@ -22,6 +22,13 @@ use crate::output::Samples;
 const CHANNELS: usize = 18;
 const OPERATORS: usize = 4 * CHANNELS;
 const KEYS: usize = 8 * OPERATORS;
+// Among an operator's registers.
+const DELAY: usize = 5;
+const ROUTING: usize = 6;
+const OUTPUT: usize = 7;
+// The last operator's noise modes.
+const SNARE_MODE: u8 = 1;
+const HI_HAT_MODE: u8 = 2;
 const CYMBAL_MODE: u8 = 3;
 
 type Levels = [i32; BLOCK + LANES];
@@ -38,19 +45,28 @@ struct Slot {
 
 impl Slot {
     fn is_heard(&self) -> bool {
-        self.registers[7] >> 5 > 0 && self.registers[6] & 0x30 != 0
+        self.output_level() > 0 && self.sides() != 0
+    }
+
+    fn output_level(&self) -> u8 {
+        self.registers[OUTPUT] >> 5
+    }
+
+    /// Left is bit 0.
+    fn sides(&self) -> u8 {
+        self.registers[ROUTING] >> 4 & 3
     }
 
     fn modulation_level(&self) -> i32 {
-        (self.registers[6] >> 1 & 7).into()
+        (self.registers[ROUTING] >> 1 & 7).into()
     }
 
     fn waveform(&self) -> u8 {
-        self.registers[7] & 7
+        self.registers[OUTPUT] & 7
     }
 
     fn noise_mode(&self) -> u8 {
-        self.registers[7] >> 3 & 3
+        self.registers[OUTPUT] >> 3 & 3
     }
 
     fn modulation<'a>(&self, input: Option<&'a Levels>) -> Modulation<'a> {
@@ -58,7 +74,7 @@ impl Slot {
     }
 
     fn schedule_key(&mut self) {
-        let delay = match self.registers[5] >> 5 {
+        let delay = match self.registers[DELAY] >> 5 {
             0 => 0,
             delay => 256 << delay,
         };
@@ -72,7 +88,7 @@ impl Slot {
         settings.registers = [first, second, third, fourth];
         settings.frequency = u16::from_le_bytes([low, high & 0x1f]);
         (settings.deep_tremolo, settings.deep_vibrato) = (depths & 0x80 != 0, depths & 0x40 != 0);
-        let changes_delay = register == 5 && value >> 5 != before >> 5;
+        let changes_delay = register == DELAY && value >> 5 != before >> 5;
         if changes_delay && !std::mem::replace(&mut self.delay_changes[usize::from(value > before)], true) {
             self.schedule_key();
         }
@@ -217,8 +233,8 @@ impl Esfm {
         for sides in 1..=3u8 {
             let mut sum: Option<[i32; BLOCK]> = None;
             for (slot, trace) in self.slots[4 * channel..].iter().zip(traces) {
-                let level = slot.registers[7] >> 5;
-                if trace.audible && level > 0 && slot.registers[6] >> 4 & 3 == sides {
+                let level = slot.output_level();
+                if trace.audible && level > 0 && slot.sides() == sides {
                     for (sum, signal) in sum.get_or_insert([0; BLOCK]).iter_mut().zip(&trace.signal) {
                         *sum = sum.wrapping_add(signal >> (7 - level));
                     }
@@ -248,7 +264,7 @@ impl Core for Esfm {
         match self.slots.get(address / 8) {
             None => Scope::Operators(keyed_operators(address).map(|operator| 1 << operator).sum()),
             Some(slot) if slot.registers[address % 8] == value => Scope::Operators(0),
-            Some(_) if address % 8 < 6 => Scope::Operators(1 << (address / 8)),
+            Some(_) if address % 8 < ROUTING => Scope::Operators(1 << (address / 8)),
             Some(_) => Scope::Block,
         }
     }
@@ -266,8 +282,9 @@ impl Core for Esfm {
         };
         if slot.registers[address % 8] != value {
             slot.write(address % 8, value);
-            if address % 32 == 31 {
-                self.slots[address / 8 - 1].operator.phase_is_shared = slot.noise_mode() > 1;
+            // The last operator's hi-hat and cymbal use the third's phase.
+            if address % 32 == 3 * 8 + OUTPUT {
+                self.slots[address / 8 - 1].operator.phase_is_shared = slot.noise_mode() >= HI_HAT_MODE;
             }
         }
     }
@@ -284,9 +301,9 @@ impl Core for Esfm {
 
     fn mix(&mut self, traces: &mut Self::Traces, start: u64, output: &mut Samples) {
         let waves = Waves::new(output.instruction_set(), output.len());
-        let noisy = (3..OPERATORS)
-            .step_by(4)
-            .any(|last| traces[last].audible && matches!(self.slots[last].noise_mode(), 1 | 2));
+        let noisy = (3..OPERATORS).step_by(4).any(|last| {
+            traces[last].audible && matches!(self.slots[last].noise_mode(), SNARE_MODE | HI_HAT_MODE)
+        });
         let noise = noisy.then(|| self.noise.bits(start, waves.length));
         for (channel, traces) in traces.as_chunks_mut::<4>().0.iter_mut().enumerate() {
             if traces.iter().any(|trace| trace.audible) {

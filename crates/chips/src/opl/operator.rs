@@ -14,7 +14,7 @@ pub const LANE_NUMBERS: [i32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7];
 
 /// Twice each multiplier.
 const MULTIPLIERS: [i32; 16] = [1, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 20, 24, 24, 30, 30];
-/// Eighths of an octave in each of a frequency number's top four bits, rounded up.
+/// The pitch that a frequency number's top four bits stand for, in eighths of an octave, rounded up.
 const KEY_SCALE: [i32; 16] = [0, 32, 40, 45, 48, 51, 53, 55, 56, 58, 59, 60, 61, 62, 63, 64];
 
 /// The first tick of a block, and the LFOs, which stand still within one.
@@ -27,6 +27,7 @@ pub struct Clock {
 
 impl Clock {
     pub fn at(start: u64) -> Self {
+        // The tremolo is a triangle of 210 steps, and the vibrato has 8.
         let position = (start / 64 % 210) as i32;
         Self { start, tremolo: position.min(210 - position), vibrato: (start / 1024 % 8) as u8 }
     }

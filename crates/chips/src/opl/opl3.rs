@@ -22,7 +22,12 @@ use crate::output::Samples;
 const CHANNELS: usize = 18;
 const OPERATORS: usize = 2 * CHANNELS;
 const KICK: usize = 6;
+const FREQUENCY: usize = 0xa0;
+const KEY: usize = 0xb0;
 const DRUM_REGISTER: usize = 0xbd;
+const CONNECTION: usize = 0xc0;
+const PAIR_SWITCHES: usize = 0x104;
+const OPL3_MODE: usize = 0x105;
 /// The bit that keys each operator from the kick's first on.
 const DRUM_KEYS: [u8; 6] = [0x10, 0x10, 0x01, 0x08, 0x04, 0x02];
 /// The output channels of hi-hat, snare, tom and cymbal.
@@ -81,7 +86,7 @@ impl Opl3 {
     pub const OUTPUTS: usize = 20;
 
     fn is_opl3(&self) -> bool {
-        self.registers[0x105] & 1 != 0
+        self.registers[OPL3_MODE] & 1 != 0
     }
 
     fn has_drums(&self) -> bool {
@@ -94,7 +99,9 @@ impl Opl3 {
 
     /// Whether this channel takes the operators of the third after it.
     fn leads(&self, channel: usize) -> bool {
-        self.is_opl3() && channel % 9 < 3 && self.registers[0x104] >> (channel / 9 * 3 + channel % 9) & 1 != 0
+        self.is_opl3()
+            && channel % 9 < 3
+            && self.registers[PAIR_SWITCHES] >> (channel / 9 * 3 + channel % 9) & 1 != 0
     }
 
     fn follows(&self, channel: usize) -> bool {
@@ -102,8 +109,8 @@ impl Opl3 {
     }
 
     fn write_frequency(&mut self, channel: usize, with_key: bool) {
-        let high = self.channel_register(0xb0, channel);
-        let frequency = u16::from_le_bytes([self.channel_register(0xa0, channel), high & 0x1f]);
+        let high = self.channel_register(KEY, channel);
+        let frequency = u16::from_le_bytes([self.channel_register(FREQUENCY, channel), high & 0x1f]);
         for channel in [channel, channel + 3].into_iter().take(1 + usize::from(self.leads(channel))) {
             if with_key {
                 self.keys[channel] = high & 0x20 != 0;
@@ -142,7 +149,7 @@ impl Opl3 {
         if self.follows(channel) || self.is_single_drums(channel) {
             return 0;
         }
-        (self.channel_register(0xc0, channel) >> 1 & 7).into()
+        (self.channel_register(CONNECTION, channel) >> 1 & 7).into()
     }
 
     fn run_feedback(&mut self, traces: &mut [Trace], waves: &Waves<Inverted<1>>) {
@@ -160,7 +167,7 @@ impl Opl3 {
     }
 
     fn add(&self, output: &mut Samples, destination: usize, channel: usize, trace: &Trace, volume: f32) {
-        let switches = if self.is_opl3() { self.channel_register(0xc0, channel) } else { 0x30 };
+        let switches = if self.is_opl3() { self.channel_register(CONNECTION, channel) } else { 0x30 };
         let [left, right] = [0x10, 0x20].map(|switch| if switches & switch != 0 { volume } else { 0.0 });
         output.add(destination, &trace.signal, left * self.volume[0], right * self.volume[1]);
     }
@@ -176,7 +183,7 @@ impl Opl3 {
         let operators =
             &[2 * channel, 2 * channel + 1, 2 * last, 2 * last + 1][..if last > channel { 4 } else { 2 }];
         let [first_added, last_added] =
-            [channel, last].map(|channel| self.channel_register(0xc0, channel) & 1 != 0);
+            [channel, last].map(|channel| self.channel_register(CONNECTION, channel) & 1 != 0);
         // An operator that is not a carrier modulates the next.
         let carriers = match operators.len() {
             2 => [first_added, true, false, false],
@@ -229,6 +236,7 @@ impl Core for Opl3 {
         let address = usize::from(address & 0x1ff);
         let changed = self.registers[address] ^ value;
         match target_of(address) {
+            // The operators of this channel and, in a pair, those of the third after it.
             Target::Frequency(channel) => {
                 Scope::Operators(if self.leads(channel) { 0xc3 } else { 3 } << (2 * channel))
             }

@@ -95,6 +95,23 @@ impl Opll {
         }
     }
 
+    /// Generates the first operator of each channel that has a patch in `patches`.
+    fn generate_modulators(&mut self, traces: &mut [Trace], patches: &[Patch], waves: &Waves<Inverted<2>>) {
+        let histories = std::mem::take(&mut self.feedback);
+        let (mut loops, mut count) = ([Loop::default(); CHANNELS], 0);
+        for ((patch, history), operator) in patches.iter().zip(histories).zip((0..).step_by(2)) {
+            let (waveform, feedback) = (waveform(patch, false), i32::from(patch[3] & 7));
+            if traces[operator].audible && feedback > 0 {
+                loops[count] = Loop { operator, waveform, shift: 8 - feedback, history };
+                count += 1;
+            } else if traces[operator].audible && traces[operator + 1].audible {
+                waves.generate(&mut traces[operator], waveform, None);
+            }
+        }
+        waves.feed_back(traces, &mut loops[..count]);
+        loops[..count].iter().for_each(|entry| self.feedback[entry.operator / 2] = entry.history);
+    }
+
     /// The DAC takes 9 bits, and leaves a gap between its negative and positive levels. The YM2413's
     /// second output adds to the gap, because it carries the sign while it is idle.
     fn add(&self, output: &mut Samples, destination: usize, trace: &mut Trace, is_drum: bool) {
@@ -171,21 +188,7 @@ impl Core for Opll {
         let has_drums = !self.is_vrc7 && self.is_drum(KICK);
         let pairs = if has_drums { KICK + 1 } else { self.operators() / 2 };
         let patches: [Patch; CHANNELS] = std::array::from_fn(|channel| self.patch_of(channel));
-        let (mut loops, mut count) = ([Loop::default(); CHANNELS], 0);
-        for (channel, patch) in patches.iter().enumerate() {
-            let (history, operator) = (std::mem::take(&mut self.feedback[channel]), 2 * channel);
-            let (waveform, feedback) = (waveform(patch, false), i32::from(patch[3] & 7));
-            if channel >= pairs || !traces[operator].audible {
-                continue;
-            } else if feedback > 0 {
-                loops[count] = Loop { operator, waveform, shift: 8 - feedback, history };
-                count += 1;
-            } else if traces[operator + 1].audible {
-                waves.generate(&mut traces[operator], waveform, None);
-            }
-        }
-        waves.feed_back(traces, &mut loops[..count]);
-        loops[..count].iter().for_each(|entry| self.feedback[entry.operator / 2] = entry.history);
+        self.generate_modulators(traces, &patches[..pairs], &waves);
         for (channel, [modulator, carrier]) in traces.as_chunks_mut().0.iter_mut().enumerate().take(pairs) {
             if carrier.audible {
                 let modulation = modulator.audible.then_some((&modulator.signal, 0));

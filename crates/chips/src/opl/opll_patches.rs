@@ -1,4 +1,5 @@
-//! The built-in patches, as the register values that research on the chips' dies has published.
+//! The built-in patches, as register values. The figures are from the research on the chips that
+//! Nuked-OPLL publishes, in the version that Furnace carries.
 
 /// Pairs are modulator and carrier.
 ///

@@ -97,7 +97,8 @@ impl Metal {
     }
 }
 
-/// Turns the traces of channels 7 and 8 into hi-hat, snare, tom and cymbal.
+/// Turns the traces of channels 7 and 8 into hi-hat, snare, tom and cymbal. The tom is an ordinary
+/// operator.
 pub fn strike_kit<const OPERATORS: u32>(
     traces: &mut [Trace],
     noise: &mut Noise<OPERATORS>,

@@ -2,6 +2,7 @@
 
 use super::operator::{Clock, Trace};
 use crate::fm::lanes::BLOCK;
+use crate::fm::queue::Queue;
 use crate::output::Samples;
 
 /// One tick, in the unit of the waits between writes.
@@ -46,45 +47,33 @@ struct Write {
 pub struct Chip<C> {
     pub core: C,
     time: u64,
-    queue: [Write; QUEUE_LENGTH],
-    first: usize,
-    queued: usize,
+    queue: Queue<Write, QUEUE_LENGTH>,
     /// Until the bus is free, from `time`.
     busy: usize,
 }
 
 impl<C: Core> Chip<C> {
     pub fn new(core: C) -> Self {
-        Self { core, time: 0, queue: [Write::default(); QUEUE_LENGTH], first: 0, queued: 0, busy: 0 }
+        Self { core, time: 0, queue: Queue::new(), busy: 0 }
     }
 
     /// Queues a write, after which the bus is busy for `wait` (see [`TICK`]).
     pub fn write(&mut self, address: u16, value: u8, wait: u16) {
-        if self.queued == QUEUE_LENGTH {
-            self.apply_first(self.time);
+        if let Some(oldest) = self.queue.push(Write { address, value, wait }) {
+            self.core.apply(oldest.address, oldest.value, self.time);
         }
-        self.queue[(self.first + self.queued) % QUEUE_LENGTH] = Write { address, value, wait };
-        self.queued += 1;
     }
 
     pub fn queued(&self) -> usize {
-        self.queued
+        self.queue.len()
     }
 
     /// Holds the next write back.
     pub fn pause(&mut self, wait: u16) {
-        if self.queued == 0 {
-            self.busy = self.busy.max(wait.into());
-            return;
+        match self.queue.newest() {
+            Some(write) => write.wait = write.wait.saturating_add(wait),
+            None => self.busy = self.busy.max(wait.into()),
         }
-        let last = &mut self.queue[(self.first + self.queued + QUEUE_LENGTH - 1) % QUEUE_LENGTH];
-        last.wait = last.wait.saturating_add(wait);
-    }
-
-    fn apply_first(&mut self, time: u64) {
-        let Write { address, value, .. } = self.queue[self.first];
-        self.core.apply(address, value, time);
-        (self.first, self.queued) = ((self.first + 1) % QUEUE_LENGTH, self.queued - 1);
     }
 
     fn pass(&mut self, ticks: usize) {
@@ -98,7 +87,7 @@ impl<C: Core> Chip<C> {
     }
 
     pub(super) fn run(&mut self, output: &mut Samples) {
-        if self.queued == 0 && self.core.is_resting() {
+        if self.queue.is_empty() && self.core.is_resting() {
             return self.pass(output.take(usize::MAX).len());
         }
         let mut traces = C::TRACES;
@@ -119,8 +108,9 @@ impl<C: Core> Chip<C> {
     #[inline(always)]
     fn trace_block(&mut self, traces: &mut [Trace], clock: Clock, mut length: usize) -> usize {
         loop {
-            let tick = if self.queued > 0 { (self.busy / usize::from(TICK)).min(length) } else { length };
-            let Write { address, value, wait } = self.queue[self.first];
+            let next = self.queue.peek();
+            let tick = next.map_or(length, |_| (self.busy / usize::from(TICK)).min(length));
+            let Write { address, value, wait } = next.unwrap_or_default();
             let mut operators = (1 << self.core.operators()) - 1;
             if tick < length {
                 match self.core.scope(address, value) {
@@ -136,7 +126,8 @@ impl<C: Core> Chip<C> {
             if tick == length {
                 return length;
             }
-            self.apply_first(self.time + tick as u64);
+            self.queue.pop();
+            self.core.apply(address, value, self.time + tick as u64);
             self.busy += usize::from(wait);
         }
     }

@@ -1,5 +1,7 @@
 use super::*;
+use crate::fm::random::Random;
 use crate::output::Recording;
+use crate::timer::probe::peak;
 use crate::vector::InstructionSet;
 
 const OUTPUTS: usize = Opl3::OUTPUTS;
@@ -12,10 +14,6 @@ fn chip<C: Core>(core: C, writes: &[(u16, u8)]) -> Chip<C> {
 
 fn levels<C: Core>(chip: &mut Chip<C>, channel: usize, ticks: usize) -> Vec<i32> {
     Recording::of_samples(OUTPUTS, ticks, |output| chip.render(output)).left(channel)
-}
-
-fn peak(levels: &[i32]) -> i32 {
-    levels.iter().map(|level| level.abs()).max().unwrap()
 }
 
 /// A held sine of 64 ticks a cycle from channel 0's carrier, with some more writes.
@@ -96,6 +94,22 @@ fn the_opll_damps_a_note_before_it_starts_the_next() {
 }
 
 #[test]
+fn a_pair_of_opl3_channels_is_one_voice_with_the_first_ones_key() {
+    let last_operator = [(0x2b, 0x21), (0x6b, 0xf0), (0xc3, 0x30), (0xb0, 0x36)];
+    for (switches, expected) in [(0, 0), (1, 4085)] {
+        let mut chip =
+            chip(Opl3::default(), &[&[(0x105, 1), (0x104, switches)], &last_operator[..]].concat());
+        assert_eq!(peak(&levels(&mut chip, 0, 64)), expected);
+    }
+}
+
+#[test]
+fn esfms_output_levels_are_six_decibels_apart() {
+    let peaks = [7, 6, 1, 0].map(|level| peak(&levels(&mut esfm_sine(&[(7, level << 5)]), 0, 64)));
+    assert_eq!(peaks, [4084, 2042, 64, 0]);
+}
+
+#[test]
 fn esfm_delays_an_operators_key() {
     let levels = levels(&mut esfm_sine(&[(5, 0x36)]), 0, 600);
     assert_eq!(levels.iter().position(|&level| level != 0), Some(513));
@@ -104,17 +118,16 @@ fn esfm_delays_an_operators_key() {
 /// Plays seeded random writes, cut into calls of `cut` ticks.
 fn play_at_random<C: Core>(
     core: C,
-    addresses: u64,
+    addresses: u16,
     instruction_set: InstructionSet,
     cut: usize,
 ) -> Recording {
     let mut chip = Chip::new(core);
-    let mut seed = 0x9e37_79b9_7f4a_7c15_u64;
+    let mut random = Random(1);
     Recording::of_samples_with(instruction_set, OUTPUTS, 30_000, |output| {
         while !output.is_empty() {
             for _ in 0..addresses / 4 {
-                seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-                chip.write(((seed >> 40) % addresses) as u16, (seed >> 32) as u8, (seed >> 24) as u16 % 40);
+                chip.write(random.below(addresses), random.byte(), random.below(40));
             }
             let mut stretch = output.take(1000);
             while !stretch.is_empty() {
@@ -126,7 +139,7 @@ fn play_at_random<C: Core>(
 
 #[test]
 fn output_depends_on_neither_the_instruction_set_nor_how_time_is_cut() {
-    fn check<C: Core + Clone>(core: C, addresses: u64) {
+    fn check<C: Core + Clone>(core: C, addresses: u16) {
         let whole = play_at_random(core.clone(), addresses, InstructionSet::detect(), 1000);
         assert!(whole.mix().iter().filter(|&&level| level != [0; 2]).count() > 15_000);
         assert!(whole == play_at_random(core, addresses, InstructionSet::PORTABLE, 13));

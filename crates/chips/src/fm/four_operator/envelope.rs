@@ -9,14 +9,18 @@ const OFF: i32 = 0x3f0;
 /// A released operator is past hearing from here.
 const QUIET: i32 = 0x380;
 /// Where an SSG envelope ends, turns or repeats.
-const SSG_END: i32 = 0x200;
+pub const SSG_END: i32 = 0x200;
 /// OPZ changes from the release rate to the reverb rate at -18 dB.
 const REVERB_LEVEL: i32 = 0xc0;
+/// OPN compares the sustain level with all but the four low bits of the attenuation.
+const SUSTAIN_WINDOW: i32 = 16;
 
 const SSG_ON: u8 = 8;
 const SSG_INVERT: u8 = 4;
 const SSG_ALTERNATE: u8 = 2;
 const SSG_HOLD: u8 = 1;
+/// The two shapes that hold at full level.
+const SSG_ENDS_LOUD: [u8; 2] = [SSG_ON | SSG_HOLD | SSG_ALTERNATE, SSG_ON | SSG_HOLD | SSG_INVERT];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Stage {
@@ -130,9 +134,9 @@ impl Envelope {
         i32::from(if self.sustain_level == 15 { 31 } else { self.sustain_level }) << 5
     }
 
-    fn rate(&self, stage: Stage, level: i32) -> u8 {
+    fn rate(&self, level: i32) -> u8 {
         let rates = &self.rates;
-        rates.scaled(match stage {
+        rates.scaled(match self.state.stage {
             Stage::Attack => rates.attack,
             Stage::Decay => rates.decay,
             Stage::Sustain => rates.sustain,
@@ -161,39 +165,61 @@ impl Envelope {
 
     /// Runs one tick, with a clock on every third. Returns whether the phase restarts.
     pub fn advance(&mut self, level: &mut i32, clock: Option<Clock>) -> bool {
-        let State { stage, keyed, coming_keys, .. } = self.state;
         let timer_key = self.timer_key.take();
-        let key = timer_key.is_some() || coming_keys & 1 != 0;
-        let ended = self.ssg_has_ended(*level);
-        let struck = key && !keyed;
-        let restarts = struck || keyed && ended && self.ssg & SSG_HOLD == 0;
-        if !key && self.is_inverted() {
-            *level = (SSG_END - *level) & LOWEST_LEVEL;
-        }
-        let (before, is_off) = (*level, *level >= self.off_level());
-        let step = clock.map_or(0, |clock| clock.step(pattern_of(self.rate(stage, before))));
-        let sustain = self.sustain_attenuation();
-        let sustains = before >= sustain && (self.catches_sustain || before < sustain + 16);
-        let mut next = if restarts { Stage::Attack } else { stage };
-        match stage {
-            _ if restarts && self.attacks_at_once() => *level = 0,
-            Stage::Attack if before == 0 && !restarts => next = Stage::Decay,
-            Stage::Attack if before > 0 && key && !self.attacks_at_once() => *level += (!before * step) >> 4,
-            Stage::Attack => {}
-            _ if restarts => {}
-            Stage::Decay if sustains => next = Stage::Sustain,
-            _ if !is_off => *level += step << self.fall_shift(),
-            _ => {}
-        }
-        *level = (*level | timer_key.unwrap_or(0)) & LOWEST_LEVEL;
-        let holds_loud = key && matches!(self.ssg, 0b1011 | 0b1101);
-        if is_off && !restarts && !holds_loud && stage != Stage::Attack {
-            (next, *level) = (Stage::Release, LOWEST_LEVEL);
-        }
-        self.state.stage = if key || restarts { next } else { Stage::Release };
-        (self.state.keyed, self.state.coming_keys) = (key, coming_keys >> 1);
+        let is_down = timer_key.is_some() || self.state.coming_keys & 1 != 0;
+        let is_struck = is_down && !self.state.keyed;
+        let ssg_has_ended = self.ssg_has_ended(*level);
+        let repeats = ssg_has_ended && self.state.keyed && self.ssg & SSG_HOLD == 0;
+        // A release starts from the level that is heard.
+        let start = if !is_down && self.is_inverted() { (SSG_END - *level) & LOWEST_LEVEL } else { *level };
+        let (stage, end) = if is_struck || repeats {
+            (Stage::Attack, self.restarted(start, is_down, clock))
+        } else {
+            let (stage, end) = self.continued(start, is_down, clock);
+            (if is_down { stage } else { Stage::Release }, end)
+        };
+        *level = (end | timer_key.unwrap_or(0)) & LOWEST_LEVEL;
+        self.state = State { stage, keyed: is_down, coming_keys: self.state.coming_keys >> 1, ..self.state };
         self.turn(*level);
-        struck || ended && self.ssg & (SSG_ALTERNATE | SSG_HOLD) == 0
+        is_struck || ssg_has_ended && self.ssg & (SSG_ALTERNATE | SSG_HOLD) == 0
+    }
+
+    /// The level after the tick on which an attack begins.
+    fn restarted(&self, level: i32, is_down: bool, clock: Option<Clock>) -> i32 {
+        match self.state.stage {
+            _ if self.attacks_at_once() => 0,
+            Stage::Attack if is_down && level > 0 => self.risen(level, clock),
+            _ => level,
+        }
+    }
+
+    /// The stage and the level after any other tick.
+    fn continued(&self, level: i32, is_down: bool, clock: Option<Clock>) -> (Stage, i32) {
+        let (stage, is_off) = (self.state.stage, level >= self.off_level());
+        match stage {
+            Stage::Attack if level == 0 => (Stage::Decay, 0),
+            // The instant rate acts at key-on only: set during an attack, it stalls it.
+            Stage::Attack if !is_down || self.attacks_at_once() => (stage, level),
+            Stage::Attack => (stage, self.risen(level, clock)),
+            _ if is_off && !(is_down && SSG_ENDS_LOUD.contains(&self.ssg)) => (Stage::Release, LOWEST_LEVEL),
+            Stage::Decay if self.sustains_at(level) => (Stage::Sustain, level),
+            _ if is_off => (stage, level),
+            _ => (stage, level + (self.step(level, clock) << self.fall_shift())),
+        }
+    }
+
+    fn step(&self, level: i32, clock: Option<Clock>) -> i32 {
+        clock.map_or(0, |clock| clock.step(pattern_of(self.rate(level))))
+    }
+
+    /// An attack takes a sixteenth of the attenuation away for each unit of its step.
+    fn risen(&self, level: i32, clock: Option<Clock>) -> i32 {
+        level + ((!level * self.step(level, clock)) >> 4)
+    }
+
+    fn sustains_at(&self, level: i32) -> bool {
+        let past = level - self.sustain_attenuation();
+        past >= 0 && (self.catches_sustain || past < SUSTAIN_WINDOW)
     }
 
     /// Lets an SSG envelope see a new level, which it does before that level is heard.
@@ -222,7 +248,7 @@ impl Envelope {
         };
         let next_event = events.into_iter().filter(|&event| event > level).fold(self.off_level(), i32::min);
         Some(Course {
-            pattern: if rests { 0 } else { pattern_of(self.rate(stage, level)) },
+            pattern: if rests { 0 } else { pattern_of(self.rate(level)) },
             attacking,
             fall_shift: self.fall_shift(),
             limit: if attacking || rests { i32::MAX } else { next_event - 1 },

@@ -1,6 +1,6 @@
 //! The engine's work on each tick, for all channels at once.
 
-use super::envelope::{Clock, LOWEST_LEVEL};
+use super::envelope::{Clock, LOWEST_LEVEL, SSG_END};
 use super::{
     Bank, Engine, FIRST, FOURTH, OPERATORS, SECOND, STAGED_TICKS, THIRD, TICKS_PER_ENVELOPE_CLOCK, TO_FOURTH,
     TO_SECOND, TO_THIRD,
@@ -29,6 +29,8 @@ impl Datapath {
     }
 }
 
+/// The top ten bits of a phase address the wave.
+const PHASE_SHIFT: i32 = 22;
 const NEGATIVE: u16 = 0x8000;
 
 /// OPZ's waves as logarithms with a sign: a sine and a squared sine, then the same two with the
@@ -211,8 +213,11 @@ impl Engine {
         modulation: L,
     ) -> L {
         let input: L = self.staged[tick][operator].load();
-        let level =
-            shape.level(&self.banks[operator], (input >> 22) + modulation, input & L::splat(LOWEST_LEVEL));
+        let level = shape.level(
+            &self.banks[operator],
+            (input >> PHASE_SHIFT) + modulation,
+            input & L::splat(LOWEST_LEVEL),
+        );
         self.staged[tick][operator].store(level);
         level
     }
@@ -256,7 +261,7 @@ impl Bank {
 
     #[inline(always)]
     fn next_level<L: Lanes>(&mut self, shape: impl Shape, modulation: L) -> L {
-        let phase = self.next_phase::<L>() >> 22;
+        let phase = self.next_phase::<L>() >> PHASE_SHIFT;
         shape.level(self, phase + modulation, self.attenuation.load())
     }
 
@@ -283,7 +288,7 @@ impl Bank {
     fn attenuate<L: Lanes>(&mut self, tremolo: &Row) {
         let (level, lowest) =
             (self.level.load::<L>().shift_right(self.level_shift.load()), L::splat(LOWEST_LEVEL));
-        let level = self.inverted.load::<L>().select((L::splat(0x200) - level) & lowest, level);
+        let level = self.inverted.load::<L>().select((L::splat(SSG_END) - level) & lowest, level);
         let sum = level + (tremolo.load::<L>() & self.has_tremolo.load()) + self.total_level.load();
         self.attenuation.store(sum.min(lowest));
     }

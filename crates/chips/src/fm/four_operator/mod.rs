@@ -12,9 +12,11 @@
 
 mod envelope;
 mod kernel;
+mod tuning;
 
 use envelope::{Clock, Envelope, LOWEST_LEVEL};
 pub use kernel::Datapath;
+use tuning::Tuning;
 
 use super::lanes::{LANES, Row};
 
@@ -26,13 +28,15 @@ pub const FOURTH: usize = 3;
 
 pub const MULTIPLIER_GROUP: usize = 0;
 pub const LEVEL_GROUP: usize = 1;
+pub const ATTACK_GROUP: usize = 2;
+const DECAY_GROUP: usize = 3;
+pub const SUSTAIN_GROUP: usize = 4;
+const RELEASE_GROUP: usize = 5;
 
 const TICKS_PER_ENVELOPE_CLOCK: usize = 3;
 /// The envelope counter runs from 1 to 4095, as its carry is added back.
 const COUNTER_PERIOD: u16 = 4095;
 const STAGED_TICKS: usize = 32;
-/// The chip's phase has 20 bits. Ours has these below them, for OPZ's fixed frequencies.
-const PHASE_FRACTION_BITS: u32 = 12;
 
 /// The paths that an algorithm can close, each with a bit for the algorithms that do.
 const FIRST_TO_SECOND: u8 = 0b0111_1001;
@@ -48,20 +52,6 @@ const TO_SECOND: usize = 0;
 const TO_THIRD: usize = 1;
 const TO_FOURTH: usize = 3;
 const CARRIERS: [u8; OPERATORS] = [0b1000_0000, 0b1110_0000, 0b1111_0000, 0b1111_1111];
-
-/// The frequency that each detune magnitude adds at each key code.
-const DETUNE: [[u8; 32]; 4] = {
-    const HALF_OCTAVES: [u8; 8] = [16, 17, 19, 20, 22, 24, 27, 29];
-    let mut table = [[0; 32]; 4];
-    let mut index = 32;
-    while index < 128 {
-        let code = if index % 32 > 28 { 28 } else { index % 32 };
-        let place = code + 4 * [0, 1, 3, 4][index / 32];
-        table[index / 32][index % 32] = HALF_OCTAVES[place % 8] >> (5 - place / 8);
-        index += 1;
-    }
-    table
-};
 
 /// One operator of every channel.
 #[derive(Clone, Default)]
@@ -89,34 +79,6 @@ struct Bank {
     tunings: [Tuning; LANES],
 }
 
-#[derive(Clone, Copy, Default)]
-struct Tuning {
-    /// The channel's phase step, before detune and multiplier.
-    frequency: u32,
-    key_code: u8,
-    /// Register group 0.
-    detune_and_multiplier: u8,
-    /// OPZ's sixteenths of a multiplier.
-    fine: u8,
-    fixed: bool,
-}
-
-impl Tuning {
-    fn phase_step(&self) -> u32 {
-        let (detune, multiplier) = (self.detune_and_multiplier >> 4 & 7, self.detune_and_multiplier & 15);
-        let sixteenths = u32::from(if multiplier == 0 { 8 } else { multiplier << 4 } | self.fine);
-        if self.fixed {
-            // One unit is about 1 Hz at the usual clock.
-            return (sixteenths << detune).wrapping_mul(75 << 10);
-        }
-        let offset = u32::from(DETUNE[usize::from(detune & 3)][usize::from(self.key_code & 31)]);
-        // At the lowest frequencies a negative detune wraps round to the highest.
-        let detuned =
-            if detune & 4 == 0 { self.frequency + offset } else { self.frequency.wrapping_sub(offset) };
-        ((detuned & 0x1ffff) * sixteenths) >> 4 << PHASE_FRACTION_BITS
-    }
-}
-
 /// Sets of operators have a byte for each bank and in it a bit for each channel.
 type Set = u32;
 
@@ -141,6 +103,7 @@ pub struct Engine {
     is_sounding: Row,
     /// The operators whose envelopes are run one by one on the next tick.
     eventful: Set,
+    /// The operators that are released and past hearing.
     quiet: Set,
     carriers: Set,
     /// The channels that are not silent now, and those that were not at some time of this block.
@@ -148,6 +111,7 @@ pub struct Engine {
     heard: u8,
     /// For each bank, the union of its patterns.
     due: [i32; OPERATORS],
+    /// Whether the banks' `attenuation` must be summed again before the next tick.
     attenuation_is_stale: bool,
     ticks_until_clock: usize,
     envelope_counter: u16,
@@ -212,17 +176,17 @@ impl Engine {
         match group {
             MULTIPLIER_GROUP => self.tune(operator, channel, |tuning| tuning.detune_and_multiplier = value),
             LEVEL_GROUP => self.set_total_level(operator, channel, i32::from(value & 0x7f) << 3),
-            2 => {
+            ATTACK_GROUP => {
                 let rates = &mut self.envelope(operator, channel).rates;
                 (rates.scaling, rates.attack) = (value >> 6, value & 31);
             }
-            3 => {
+            DECAY_GROUP => {
                 self.envelope(operator, channel).rates.decay = value & 31;
                 self.banks[operator % OPERATORS].has_tremolo[channel] = -i32::from(value >> 7);
                 self.attenuation_is_stale = true;
             }
-            4 => self.envelope(operator, channel).rates.sustain = value & 31,
-            5 => {
+            SUSTAIN_GROUP => self.envelope(operator, channel).rates.sustain = value & 31,
+            RELEASE_GROUP => {
                 let envelope = self.envelope(operator, channel);
                 (envelope.sustain_level, envelope.rates.release) = (value >> 4, value & 15);
             }
@@ -387,8 +351,8 @@ impl Engine {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::fm::random::Random;
     use crate::fm::tables::ATTENUATED_SINE;
-    use crate::fm::testing::Random;
     use crate::vector::InstructionSet;
 
     #[test]
@@ -414,13 +378,5 @@ mod tests {
                 engines.each_ref().map(|engine| engine.banks.each_ref().map(|bank| bank.attenuation));
             assert_eq!(stepped, run, "tick {tick}");
         }
-    }
-
-    #[test]
-    fn detune_grows_with_the_key_code_up_to_28() {
-        assert_eq!(
-            DETUNE.map(|row| [row[0], row[12], row[27], row[31]]),
-            [[0; 4], [0, 2, 7, 8], [1, 4, 14, 16], [2, 5, 20, 22]]
-        );
     }
 }

@@ -21,9 +21,10 @@ pub struct Lfo {
 }
 
 impl Lfo {
+    /// The top bit chooses the vibrato.
     pub fn write_depth(&mut self, value: u8) {
-        *if value & 0x80 == 0 { &mut self.tremolo_depth } else { &mut self.vibrato_depth } =
-            (value & 0x7f).into();
+        let depth = if value & 0x80 == 0 { &mut self.tremolo_depth } else { &mut self.vibrato_depth };
+        *depth = (value & 0x7f).into();
     }
 
     fn speed(&self) -> u32 {

@@ -27,15 +27,32 @@ use lfo::Lfo;
 use noise::Noise;
 
 use super::bus::{Bus, Write};
-use super::four_operator::{Datapath, Engine, FOURTH, LEVEL_GROUP, MULTIPLIER_GROUP, OPERATORS};
+use super::four_operator::{
+    ATTACK_GROUP, Datapath, Engine, FOURTH, LEVEL_GROUP, MULTIPLIER_GROUP, OPERATORS, SUSTAIN_GROUP,
+};
 use super::lanes::{BLOCK, Block, Row};
 use crate::output::Samples;
 use crate::vector::InstructionSet;
 
 pub const CHANNELS: usize = 8;
 const NOISE_CHANNEL: usize = 7;
-const ATTACK_GROUP: usize = 2;
-const COARSE_DETUNE_GROUP: usize = 4;
+
+/// Has the bit that holds the LFOs. OPP and OPZ have it at [`MOVED_TEST`].
+const TEST: u16 = 0x01;
+const MOVED_TEST: u16 = 0x09;
+const KEYS: u16 = 0x08;
+const NOISE: u16 = 0x0f;
+const SECOND_LFO_RATE: u16 = 0x16;
+const SECOND_LFO_DEPTHS: u16 = 0x17;
+const LFO_RATE: u16 = 0x18;
+const LFO_DEPTHS: u16 = 0x19;
+const LFO_WAVEFORMS: u16 = 0x1b;
+// Each of these is the first of eight, one for each channel.
+const CONNECTION: u16 = 0x20;
+const KEY_CODE: u16 = 0x28;
+const KEY_FRACTION: u16 = 0x30;
+const SENSITIVITIES: u16 = 0x38;
+const OPERATOR_REGISTERS: u16 = 0x40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
@@ -95,7 +112,7 @@ impl Opm {
     /// Takes writes without the bus's delay, so that a played note starts on time. Not for the OPZ,
     /// whose keys take two registers.
     pub fn hurry(&mut self) {
-        self.bus.hurry(0x08);
+        self.bus.hurry(KEYS);
     }
 
     /// Holds back the writes that follow, for some ticks.
@@ -107,12 +124,12 @@ impl Opm {
         if self.rest(output) {
             return;
         }
-        let (set, mut block) = (output.instruction_set(), Block::EMPTY);
+        let (instruction_set, mut block) = (output.instruction_set(), Block::EMPTY);
         while !output.is_empty() {
-            let ticks = self.fill(set, &mut block.frames[..output.len().min(BLOCK)]);
+            let ticks = self.fill(instruction_set, &mut block.frames[..output.len().min(BLOCK)]);
             let heard = self.engine.take_heard() | u8::from(self.noise.is_on()) << NOISE_CHANNEL;
             let mut span = output.take(ticks);
-            for (channel, levels) in block.channels(set, ticks).iter().enumerate() {
+            for (channel, levels) in block.channels(instruction_set, ticks).iter().enumerate() {
                 if heard >> channel & 1 != 0 {
                     let [left, right] = self.sides(channel).map(f32::from);
                     span.add(channel, &levels[..ticks], left, right);
@@ -149,7 +166,7 @@ impl Opm {
     }
 
     /// Computes frames up to the next change of routing, and returns how many.
-    fn fill(&mut self, set: InstructionSet, frames: &mut [Row]) -> usize {
+    fn fill(&mut self, instruction_set: InstructionSet, frames: &mut [Row]) -> usize {
         let (mut computed, mut end) = (0, frames.len());
         for tick in 0..end {
             if self.bus.is_idle() {
@@ -160,35 +177,35 @@ impl Opm {
                     end = tick;
                     break;
                 }
-                self.run(set, &mut frames[computed..tick]);
+                self.run(instruction_set, &mut frames[computed..tick]);
                 computed = tick;
                 self.bus.take();
                 self.apply(write);
             }
             self.bus.tick();
         }
-        self.run(set, &mut frames[computed..end]);
+        self.run(instruction_set, &mut frames[computed..end]);
         end
     }
 
     fn reroutes(&self, Write { address, value }: Write) -> bool {
         let channel = &self.channels[usize::from(address & 7)];
         match address {
-            0x0f | 0x20..0x28 => true,
-            0x30..0x38 => (value as u8 ^ channel.key_fraction) & 1 != 0,
+            NOISE | CONNECTION..KEY_CODE => true,
+            KEY_FRACTION..SENSITIVITIES => (value as u8 ^ channel.key_fraction) & 1 != 0,
             _ => false,
         }
     }
 
     /// Computes frames during which no register is written.
-    fn run(&mut self, set: InstructionSet, mut frames: &mut [Row]) {
+    fn run(&mut self, instruction_set: InstructionSet, mut frames: &mut [Row]) {
         while !frames.is_empty() {
             let mut ticks = frames.len().min(self.ticks_until_event());
             let noise = self.noise.is_on().then(|| self.engine.attenuation(FOURTH, NOISE_CHANNEL));
             let noise_sounds = self.noise_sounds();
             ticks = noise.map_or(ticks, |(_, lasting)| ticks.min(lasting));
             let (now, later) = frames.split_at_mut(ticks);
-            self.engine.run(set, now);
+            self.engine.run(instruction_set, now);
             if let Some((attenuation, _)) = noise.filter(|_| noise_sounds) {
                 for (frame, tick) in now.iter_mut().zip(self.elapsed_ticks..) {
                     frame[NOISE_CHANNEL] += self.noise.level(attenuation, tick);
@@ -237,47 +254,49 @@ impl Opm {
 
     fn apply(&mut self, Write { address, value }: Write) {
         let (value, index, is_opz) = (value as u8, usize::from(address & 7), self.model == Model::Ym2414);
-        let test_register = if self.model == Model::Ym2151 { 0x01 } else { 0x09 };
+        let test_register = if self.model == Model::Ym2151 { TEST } else { MOVED_TEST };
         let channel = &mut self.channels[index];
         match address {
             _ if address == test_register => self.hold_lfos([value & 2 != 0; 2]),
-            0x00..0x08 => channel.ramp_period = value,
-            0x08 => self.engine.set_keys(usize::from(value & 7), value >> 3, [0; OPERATORS]),
-            0x0f if !is_opz => {
+            ..KEYS => channel.ramp_period = value,
+            KEYS => self.engine.set_keys(usize::from(value & 7), value >> 3, [0; OPERATORS]),
+            NOISE if !is_opz => {
                 self.noise.write(value, self.elapsed_ticks);
                 self.connect(NOISE_CHANNEL);
             }
-            0x16 if is_opz => self.lfos[1].rate = value,
-            0x17 if is_opz => self.lfos[1].write_depth(value),
-            0x18 => self.lfos[0].rate = value,
-            0x19 => self.lfos[0].write_depth(value),
-            0x1b => {
+            SECOND_LFO_RATE if is_opz => self.lfos[1].rate = value,
+            SECOND_LFO_DEPTHS if is_opz => self.lfos[1].write_depth(value),
+            LFO_RATE => self.lfos[0].rate = value,
+            LFO_DEPTHS => self.lfos[0].write_depth(value),
+            LFO_WAVEFORMS => {
                 (self.lfos[0].waveform, self.lfos[1].waveform) = (value & 3, value >> 2 & 3);
                 if is_opz {
                     self.hold_lfos([value & 0x10 != 0, value & 0x20 != 0]);
                 }
             }
-            0x20..0x28 => {
+            CONNECTION..KEY_CODE => {
                 channel.connection = value;
                 self.connect(index);
             }
-            0x28..0x38 => {
-                *if address < 0x30 { &mut channel.key_code } else { &mut channel.key_fraction } = value;
+            KEY_CODE..KEY_FRACTION => {
+                channel.key_code = value;
                 self.retune(index);
             }
-            0x38..0x40 => {
+            KEY_FRACTION..SENSITIVITIES => {
+                channel.key_fraction = value;
+                self.retune(index);
+            }
+            SENSITIVITIES..OPERATOR_REGISTERS => {
                 channel.sensitivities[usize::from(is_opz && value & 0x80 != 0)] = value & 0x73;
                 self.modulate(index);
             }
-            0x40..0x100 => self.write_operator(
-                usize::from(address >> 3 & 3),
-                index,
-                usize::from(address >> 5) - 2,
-                value,
-            ),
+            OPERATOR_REGISTERS.. => {
+                let row = usize::from(address - OPERATOR_REGISTERS) / CHANNELS;
+                self.write_operator(row % OPERATORS, index, row / OPERATORS, value);
+            }
             _ => {}
         }
-        if matches!(address, 0x01 | 0x09 | 0x17 | 0x19 | 0x1b) {
+        if matches!(address, TEST | MOVED_TEST | SECOND_LFO_DEPTHS | LFO_DEPTHS | LFO_WAVEFORMS) {
             self.follow_lfos();
         }
     }
@@ -296,10 +315,10 @@ impl Opm {
                 }
             }
             ATTACK_GROUP if is_opz => self.engine.set_fixed_frequency(operator, channel, value & 0x20 != 0),
-            COARSE_DETUNE_GROUP if is_opz && value & 0x20 != 0 => {
+            SUSTAIN_GROUP if is_opz && value & 0x20 != 0 => {
                 return self.engine.set_reverb(operator, channel, value, value >> 6);
             }
-            COARSE_DETUNE_GROUP => {
+            SUSTAIN_GROUP => {
                 self.channels[channel].coarse_detunes[operator] = value >> 6;
                 self.retune(channel);
             }

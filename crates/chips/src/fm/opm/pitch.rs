@@ -4,7 +4,7 @@
 const OCTAVE: i32 = 12 * 64;
 
 /// The chip's ROM: a frequency for each quarter of a semitone, near to 1299 × 2^(n/48), and the
-/// slope from each to the next.
+/// slope from each to the next. Nuke.YKT read them from the die, for Nuked-OPM.
 const FREQUENCIES: [u16; 48] = [
     1299, 1318, 1337, 1356, 1376, 1396, 1416, 1437, 1458, 1479, 1501, 1523, 1545, 1567, 1590, 1613, 1637,
     1660, 1685, 1709, 1734, 1759, 1785, 1811, 1837, 1864, 1891, 1918, 1946, 1975, 2003, 2032, 2062, 2092,

@@ -1,5 +1,6 @@
 use super::*;
-use crate::fm::testing::{self, Random};
+use crate::fm::random::Random;
+use crate::fm::testing;
 use crate::output::Recording;
 
 const KEY_ON: (u8, u8) = (0x08, 0x47);

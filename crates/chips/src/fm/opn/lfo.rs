@@ -1,4 +1,6 @@
 //! The OPN family's low-frequency oscillator: a triangle of 128 steps at one of eight speeds.
+//!
+//! The periods and the vibrato's steps are those that Nuke.YKT read from the die, for Nuked-OPN2.
 
 /// Ticks for each step.
 const PERIODS: [u8; 8] = [108, 77, 71, 67, 62, 44, 8, 5];

@@ -36,6 +36,28 @@ const CYCLES_PER_WRITE: u32 = 34;
 /// How long a first note waits for its registers, unless the chip is hurried.
 pub const FIRST_NOTE_TICKS: usize = 48;
 
+const LFO: u16 = 0x22;
+const TIMER_HIGH: u16 = 0x24;
+const TIMER_LOW: u16 = 0x25;
+const MODE: u16 = 0x27;
+const KEYS: u16 = 0x28;
+const DAC_LEVEL: u16 = 0x2a;
+const DAC_SWITCH: u16 = 0x2b;
+// Each of these is the first of three, one for each channel of a bank.
+const OPERATOR_REGISTERS: u16 = 0x30;
+const FREQUENCY: u16 = 0xa0;
+const FREQUENCY_LATCH: u16 = 0xa4;
+const EXTENDED_FREQUENCY: u16 = 0xa8;
+const EXTENDED_LATCH: u16 = 0xac;
+const CONNECTION: u16 = 0xb0;
+const OUTPUTS: u16 = 0xb4;
+const DAC_OUTPUTS: u16 = 0x102 + OUTPUTS;
+/// The tremolo's and the vibrato's bits in [`OUTPUTS`].
+const SENSITIVITIES: u8 = 0x37;
+
+/// The quarter of its octave that a frequency number's top four bits stand for.
+const NOTES: [u8; 16] = [0, 0, 0, 0, 0, 0, 0, 1, 2, 3, 3, 3, 3, 3, 3, 3];
+
 /// Furnace's "modified sine wave": a pulse for the middle half of each half wave.
 static PULSE_WAVE: AttenuatedWave = {
     let mut wave = [0; 256];
@@ -86,6 +108,7 @@ pub struct Opn {
     latches: [u8; 2],
     /// In the order of their registers.
     extended_frequencies: [u16; 3],
+    /// The total levels of channel 3 as written, before CSM and muting.
     extended_levels: [u8; OPERATORS],
     muted_operators: u8,
     /// Register 27.
@@ -100,7 +123,7 @@ pub struct Opn {
 }
 
 impl Opn {
-    /// At a `volume` of 1, a carrier's peak is 8168.
+    /// At a `volume` of 1, a carrier's peak is 8168. `pulse_wave` replaces the sine.
     pub fn new(model: Model, volume: f32, pulse_wave: bool) -> Self {
         let wave = if pulse_wave { &PULSE_WAVE } else { &ATTENUATED_SINE };
         let (datapath, volume) = match model {
@@ -135,7 +158,7 @@ impl Opn {
 
     /// Takes writes without the bus's delay, so that a played note starts on time.
     pub fn hurry(&mut self) {
-        self.bus.hurry(0x28);
+        self.bus.hurry(KEYS);
         // The envelope counter's phase is heard in strong feedback. A first note must find it
         // where it would after its wait.
         self.engine.skip(FIRST_NOTE_TICKS);
@@ -166,7 +189,7 @@ impl Opn {
 
     /// Whether a waiting write can change [`dac_volume`](Self::dac_volume).
     pub fn dac_volume_may_change(&self) -> bool {
-        self.bus.holds_any(&[0x2b, 0x1b6])
+        self.bus.holds_any(&[DAC_SWITCH, DAC_OUTPUTS])
     }
 
     pub fn render(&mut self, output: &mut Samples) {
@@ -206,7 +229,7 @@ impl Opn {
     /// Computes frames up to the next change of routing, and returns how many.
     fn fill(
         &mut self,
-        set: InstructionSet,
+        instruction_set: InstructionSet,
         frames: &mut [Row],
         feed: &[i16],
         dac: &mut [i32; BLOCK],
@@ -221,11 +244,11 @@ impl Opn {
             self.waiting_level = if fed == NO_LEVEL { self.waiting_level } else { fed };
             let dac_waits = self.waiting_level != NO_LEVEL;
             if let Some(write) = self.bus.due().filter(|_| !(dac_waits && self.dac_has_turn)) {
-                if tick > 0 && matches!(write.address & 0xff, 0x2b | 0xb4..=0xb6) {
+                if tick > 0 && reroutes(write) {
                     end = tick;
                     break;
                 }
-                self.run(set, &mut frames[computed..tick]);
+                self.run(instruction_set, &mut frames[computed..tick]);
                 (computed, self.dac_has_turn) = (tick, true);
                 let cycle = self.bus.take();
                 self.apply(write, cycle);
@@ -237,20 +260,20 @@ impl Opn {
             dac[tick] = self.dac_level;
             self.bus.tick();
         }
-        self.run(set, &mut frames[computed..end]);
+        self.run(instruction_set, &mut frames[computed..end]);
         end
     }
 
     /// Computes frames during which no register is written.
-    fn run(&mut self, set: InstructionSet, mut frames: &mut [Row]) {
-        let uses_lfo = self.channels.iter().any(|channel| channel.outputs & 0x37 != 0);
+    fn run(&mut self, instruction_set: InstructionSet, mut frames: &mut [Row]) {
+        let uses_lfo = self.channels.iter().any(|channel| channel.outputs & SENSITIVITIES != 0);
         while !frames.is_empty() {
             let mut ticks = frames.len().min(if uses_lfo { self.lfo.ticks_until_step() } else { usize::MAX });
             if self.timer_strikes() {
                 ticks = self.run_timer(ticks);
             }
             let (now, later) = frames.split_at_mut(ticks);
-            self.engine.run(set, now);
+            self.engine.run(instruction_set, now);
             frames = later;
             let vibrato_step = self.lfo.vibrato_step();
             if self.lfo.advance(ticks) && uses_lfo {
@@ -260,12 +283,12 @@ impl Opn {
     }
 
     fn emit(&mut self, output: &mut Samples, block: &mut Block, dac: &[i32; BLOCK]) {
-        let (set, ticks, model) = (output.instruction_set(), output.len(), self.model);
+        let (instruction_set, ticks, model) = (output.instruction_set(), output.len(), self.model);
         let heard = self.engine.take_heard() | u8::from(self.dac_is_on) << DAC_CHANNEL;
         if heard == 0 {
             return;
         }
-        let channels = block.channels(set, ticks);
+        let channels = block.channels(instruction_set, ticks);
         if self.dac_is_on {
             channels[DAC_CHANNEL] = *dac;
         }
@@ -275,14 +298,15 @@ impl Opn {
             }
             let [left, right] = self.channels[index].sides().map(|side| side * self.volume);
             match model {
-                Model::Ym2612 => transform(set, levels, |level| level + (level >> 31 & -7)),
-                Model::Ymf276 => transform(set, levels, |level| level.clamp(-8192, 8191)),
+                // The gap is seven steps wide.
+                Model::Ym2612 => transform(instruction_set, levels, |level| level + (level >> 31 & -7)),
+                Model::Ymf276 => transform(instruction_set, levels, |level| level.clamp(-8192, 8191)),
                 Model::Ym3438 | Model::Ym2608 => {}
             }
             output.add(index, &levels[..ticks], left, right);
             // The gap is in the DAC itself, so a side that is switched off still carries the sign.
             if model == Model::Ym2612 && left * right == 0.0 {
-                transform(set, levels, |level| level >> 31 & -8);
+                transform(instruction_set, levels, |level| level >> 31 & -8);
                 output.add(index, &levels[..ticks], self.volume - left, self.volume - right);
             }
         }
@@ -317,13 +341,13 @@ impl Opn {
     fn apply(&mut self, Write { address, value }: Write, cycle: u32) {
         let value = value as u8;
         match address {
-            0x22 => {
+            LFO => {
                 self.lfo.write(value);
                 self.follow_lfo(true);
             }
-            0x24 => self.timer_start = self.timer_start & 3 | u16::from(value) << 2,
-            0x25 => self.timer_start = self.timer_start & !3 | u16::from(value & 3),
-            0x27 => {
+            TIMER_HIGH => self.timer_start = self.timer_start & 3 | u16::from(value) << 2,
+            TIMER_LOW => self.timer_start = self.timer_start & !3 | u16::from(value & 3),
+            MODE => {
                 self.mode = value;
                 if value & 1 == 0 {
                     self.ticks_until_timer = 0;
@@ -331,29 +355,26 @@ impl Opn {
                 self.retune(EXTENDED);
                 self.update_extended_levels();
             }
-            0x28 if value & 3 != 3 => {
+            KEYS if value & 3 != 3 => {
                 // A key waits for its channel's turn, and comes just too late for operator 1's.
                 let channel = (value & 3) + 3 * (value >> 2 & 1);
                 let delay = (cycle + 2 + CYCLES_PER_TICK - 1 - u32::from(channel)) / CYCLES_PER_TICK;
                 self.engine.set_keys(channel.into(), value >> 4, [delay + 1, delay, delay, delay]);
             }
-            0x2a => self.dac_level = (i32::from(value) - 0x80) * self.dac_step(),
-            0x2b => self.dac_is_on = value & 0x80 != 0 && self.model != Model::Ym2608,
+            DAC_LEVEL => self.dac_level = (i32::from(value) - 0x80) * self.dac_step(),
+            DAC_SWITCH => self.dac_is_on = value & 0x80 != 0 && self.model != Model::Ym2608,
             _ if address & 3 != 3 => {
-                self.write_channel(
-                    usize::from((address & 3) + 3 * (address >> 8 & 1)),
-                    address as u8 & !3,
-                    value,
-                );
+                let channel = (address & 3) + 3 * (address >> 8 & 1);
+                self.write_channel(channel.into(), address & 0xfc, value);
             }
             _ => {}
         }
     }
 
-    fn write_channel(&mut self, channel: usize, register: u8, value: u8) {
+    fn write_channel(&mut self, channel: usize, register: u16, value: u8) {
         let latched = |latch: u8| u16::from_be_bytes([latch & 0x3f, value]);
         match register {
-            0x30..0xa0 => {
+            OPERATOR_REGISTERS..FREQUENCY => {
                 let (operator, group) = (usize::from(register >> 2 & 3), usize::from(register >> 4) - 3);
                 if (channel, group) == (EXTENDED, LEVEL_GROUP) {
                     self.extended_levels[operator] = value & 0x7f;
@@ -362,18 +383,18 @@ impl Opn {
                     self.engine.write(operator, channel, group, value);
                 }
             }
-            0xa0 => {
+            FREQUENCY => {
                 self.channels[channel].frequency = latched(self.latches[0]);
                 self.retune(channel);
             }
-            0xa4 => self.latches[0] = value,
-            0xa8 if channel < 3 => {
+            FREQUENCY_LATCH => self.latches[0] = value,
+            EXTENDED_FREQUENCY if channel < 3 => {
                 self.extended_frequencies[channel] = latched(self.latches[1]);
                 self.retune(EXTENDED);
             }
-            0xac => self.latches[1] = value,
-            0xb0 => self.engine.connect(channel, value),
-            0xb4 => {
+            EXTENDED_LATCH => self.latches[1] = value,
+            CONNECTION => self.engine.connect(channel, value),
+            OUTPUTS => {
                 self.channels[channel].outputs = value;
                 self.engine.set_tremolo(channel, self.lfo.tremolo(value >> 4));
                 self.retune(channel);
@@ -405,7 +426,7 @@ impl Opn {
         let Channel { frequency, outputs } = self.channels[channel];
         let decode = |frequency: u16| {
             let (block, number) = (frequency >> 11 & 7, frequency & 0x7ff);
-            let note = [0, 0, 0, 0, 0, 0, 0, 1, 2, 3, 3, 3, 3, 3, 3, 3][usize::from(number >> 7)];
+            let note = NOTES[usize::from(number >> 7)];
             (self.lfo.vibrato(number.into(), outputs & 7) << block >> 2, (block as u8) << 2 | note)
         };
         let mut tunings = [decode(frequency); OPERATORS];
@@ -420,9 +441,14 @@ impl Opn {
     }
 }
 
+/// Whether a write can change where a channel is heard, which is the same throughout a block.
+fn reroutes(write: Write) -> bool {
+    write.address == DAC_SWITCH || write.address & 0xfc == OUTPUTS
+}
+
 #[inline(always)]
-fn transform(set: InstructionSet, levels: &mut [i32; BLOCK], change: impl Fn(i32) -> i32) {
-    set.run(
+fn transform(instruction_set: InstructionSet, levels: &mut [i32; BLOCK], change: impl Fn(i32) -> i32) {
+    instruction_set.run(
         #[inline(always)]
         || levels.iter_mut().for_each(|level| *level = change(*level)),
     );

@@ -1,7 +1,7 @@
-//! The OPL3, OPLL, SSG and ADPCM-B cores beside ymfm, on seeded random register streams.
+//! The OPL3 and OPLL cores against ymfm.
 //!
-//! The SSG and ADPCM-B agree tick by tick. The FM cores cannot, because ymfm runs them on the
-//! envelope generator and output stage of the four-operator chips, while ours follow the dies:
+//! They cannot agree tick by tick, because ymfm runs them on the envelope generator and output
+//! stage of the four-operator chips, while ours follow the dies:
 //!
 //! - A negative level has its bits inverted, and is not negated. That is 1 less, which a modulator
 //!   passes on as one step of phase.
@@ -17,47 +17,13 @@
 //! So held OPL3 tones are compared as waveforms, and everything else by its loudness over time.
 
 use std::f64::consts::FRAC_1_SQRT_2;
-use std::sync::Arc;
 
-use ingot_chips::adpcm_b::AdpcmB;
-use ingot_chips::ay::{Ay, Level, Model};
 use ingot_chips::opl::{Chip, Core, Opl3, Opll, PatchSet};
 use ingot_chips::output::Recording;
-use ymfm_sys::ffi::{self, ChipType, Fidelity};
-use ymfm_sys::{ChipPtr, InterfaceCallbacks, InterfaceHandler};
+use ymfm_sys::ChipPtr;
+use ymfm_sys::ffi::{self, ChipType};
 
-const CLOCK: u32 = 3_579_545;
-
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, limit: u16) -> u16 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 40) as u16 % limit
-    }
-
-    fn byte(&mut self) -> u8 {
-        self.below(256) as u8
-    }
-
-    fn within(&mut self, lowest: u8, highest: u8) -> u8 {
-        lowest + self.below(u16::from(highest - lowest) + 1) as u8
-    }
-}
-
-fn write(chip: &mut ChipPtr, address: u16, value: u8) {
-    let port = u32::from(address >> 8) * 2;
-    chip.pin_mut().write(port, address as u8);
-    chip.pin_mut().write(port + 1, value);
-}
-
-/// Each tick's outputs.
-fn generate(chip: &mut ChipPtr, ticks: usize) -> Vec<Vec<i32>> {
-    let outputs = chip.channels() as usize;
-    let mut levels = vec![0; ticks * outputs];
-    chip.pin_mut().generate(&mut levels);
-    levels.chunks(outputs).map(<[i32]>::to_vec).collect()
-}
+use crate::{CLOCK, Random, generate, write};
 
 struct Pair<C> {
     ours: Chip<C>,
@@ -205,83 +171,5 @@ fn opll_notes_rise_and_fall_as_ymfms_do() {
         let key = (0x20 + channel, random.within(3, 5) << 1 | 1, 0x10);
         let distance = hold_and_release(&mut pair, key, opll_with_gap);
         assert!(distance < 0.06, "seed {seed}: {distance}");
-    }
-}
-
-#[test]
-fn the_ssg_has_ymfms_level_on_every_tick() {
-    let (mut ours, mut theirs) = (Ay::new(Model::Ssg, 0.0), ffi::create_chip(ChipType::Ym2149, CLOCK));
-    let mut random = Random(1);
-    for round in 0..300 {
-        let (mixer, noise) = (random.byte() & 0x3f, random.byte() & 31);
-        let (envelope, shape) = (random.within(0, 9), random.byte() & 15);
-        let mut writes = vec![(6, noise), (7, mixer), (11, envelope), (13, shape)];
-        ours.set_noise_period(noise);
-        ours.set_envelope_period(0, envelope.into());
-        ours.restart_envelope(0, shape);
-        for channel in 0..3 {
-            let (period, volume) = (random.below(300), random.within(0, 20).min(16));
-            let index = usize::from(channel);
-            ours.set_output_volume(index, [2.0; 2]);
-            ours.set_tone_period(index, period);
-            ours.set_mixer(index, mixer >> channel & 1 == 0, mixer >> channel & 8 == 0);
-            ours.set_level(
-                index,
-                if volume == 16 { Level::Envelope { halvings: 0 } } else { Level::Fixed(volume) },
-            );
-            writes.extend([
-                (2 * channel, period as u8),
-                (2 * channel + 1, (period >> 8) as u8),
-                (8 + channel, volume),
-            ]);
-        }
-        for (address, value) in writes {
-            theirs.pin_mut().write(0, address);
-            theirs.pin_mut().write(2, value);
-        }
-        let expected = generate(&mut theirs, 500);
-        let recording = Recording::of_steps(3, 500, |output| ours.render(output));
-        // ymfm counts before it reads its generators.
-        for (tick, levels) in expected[..499].iter().enumerate() {
-            for (channel, level) in levels.iter().enumerate() {
-                let difference = recording.channel(channel)[tick + 1][0] - level;
-                assert!(difference.abs() <= 2, "round {round}, tick {tick}, channel {channel}: {difference}");
-            }
-        }
-    }
-}
-
-#[test]
-fn adpcm_b_has_ymfms_level_on_every_tick() {
-    for seed in 0..20 {
-        let mut random = Random(seed);
-        let data: Arc<[u8]> =
-            (0..256).map(|_| random.byte() & random.byte() | random.byte() & 0x88).collect();
-        let (rate, level, repeats) = (8000 + random.below(57_000), random.byte(), seed % 2 == 0);
-        let memory = data.clone();
-        let read = Box::new(move |_, address: u32| memory[address as usize % memory.len()]);
-        let handler = InterfaceHandler { ymfm_external_read: Some(read), ..InterfaceHandler::default() };
-        let callbacks = Box::new(InterfaceCallbacks::new(handler));
-        let mut theirs = ffi::create_chip_with_callbacks(ChipType::Ym2610, CLOCK, callbacks);
-        theirs.pin_mut().set_fidelity(Fidelity::Min);
-        let start = if repeats { 0x90 } else { 0x80 };
-        for (address, value) in
-            [(0x11, 0xc0), (0x19, rate as u8), (0x1a, (rate >> 8) as u8), (0x1b, level), (0x10, start)]
-        {
-            write(&mut theirs, address, value);
-        }
-        let mut ours = AdpcmB::default();
-        ours.set_rate(rate);
-        ours.set_level(level);
-        ours.start(data, repeats);
-        let levels = Recording::of_samples(1, 6000, |output| ours.render(0, [1.0; 2], output)).left(0);
-        // The YM2610 mixes the unit at half its level.
-        let halved: Vec<i32> = levels.iter().map(|level| level >> 1).collect();
-        let expected: Vec<i32> = generate(&mut theirs, 6000).iter().map(|levels| levels[0]).collect();
-        assert_eq!(
-            halved.iter().zip(&expected).position(|(ours, theirs)| ours != theirs),
-            None,
-            "seed {seed}"
-        );
     }
 }

@@ -1,4 +1,4 @@
-//! The four-operator cores against ymfm, on seeded random registers.
+//! The four-operator cores against ymfm.
 //!
 //! With flat envelopes the two agree on every sample, once these differences are allowed for:
 //!
@@ -25,6 +25,8 @@ use ingot_chips::output::Recording;
 use ymfm_sys::ChipPtr;
 use ymfm_sys::ffi::{ChipType, create_chip};
 
+use crate::{Random, generate, write};
+
 /// Enough for any queue of writes to be taken.
 const SETTLING: usize = 600;
 /// The samples in which feedback forgets how a note began.
@@ -33,15 +35,6 @@ const STARTING: usize = 64;
 const LATE_KEYS: [u8; 8] = [0b0011, 0b0011, 0b0010, 0b0011, 0, 0, 0, 0];
 /// The lowest algorithm in which each operator, in register order, is a carrier.
 const CARRIER_FROM: [u8; 4] = [7, 5, 4, 0];
-
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, limit: u16) -> u8 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        ((self.0 >> 33) % u64::from(limit)) as u8
-    }
-}
 
 enum Core {
     Opn(Box<Opn>),
@@ -81,9 +74,7 @@ impl Pair {
     }
 
     fn write_peer(&mut self, (address, value): (u16, u8)) {
-        let port = 2 * u32::from(address >> 8);
-        self.peer.pin_mut().write(port, address as u8);
-        self.peer.pin_mut().write(port + 1, value);
+        write(&mut self.peer, address, value);
     }
 
     fn write(&mut self, address: u16, value: u8) {
@@ -109,19 +100,19 @@ impl Pair {
     }
 
     /// Sets the algorithm, and a random pitch and feedback. Returns the connection register's value.
-    fn tune(&mut self, channel: u8, algorithm: u8, feedbacks: u16, random: &mut Random) -> u8 {
+    fn tune(&mut self, channel: u8, algorithm: u8, feedbacks: u8, random: &mut Random) -> u8 {
         let (offset, connection) = (self.offset(channel), random.below(feedbacks) << 3 | algorithm);
         if self.is_opn() {
             self.write(0xb0 + offset, connection);
             self.write(0xa4 + offset, (2 + random.below(4)) << 3 | (2 + random.below(6)));
-            self.write(0xa0 + offset, random.below(256));
+            self.write(0xa0 + offset, random.byte());
         } else {
             self.write(
                 0x20 + offset,
                 if self.kind == ChipType::Ym2414 { connection } else { 0xc0 | connection },
             );
             self.write(0x28 + offset, 0x20 + random.below(64));
-            self.write(0x30 + offset, random.below(256) | 1);
+            self.write(0x30 + offset, random.byte() | 1);
         }
         connection
     }
@@ -145,9 +136,7 @@ impl Pair {
     }
 
     fn render_peer(&mut self, ticks: usize) -> Vec<i32> {
-        let mut levels = vec![0; 2 * ticks];
-        self.peer.pin_mut().generate(&mut levels);
-        levels.into_iter().step_by(2).collect()
+        generate(&mut self.peer, ticks).iter().map(|outputs| outputs[0]).collect()
     }
 }
 
@@ -242,7 +231,7 @@ fn loudness_over_time(kind: ChipType, seed: u64) -> Vec<[f64; 2]> {
             let attack = random.below(4) << 6 | (12 + random.below(20));
             let decay = random.below(2) << 7 | random.below(16);
             let registers =
-                [multiplier, 17 + random.below(20), attack, decay, random.below(12), random.below(256) | 4];
+                [multiplier, 17 + random.below(20), attack, decay, random.below(12), random.byte() | 4];
             for (group, value) in (0..).zip(registers) {
                 pair.write_operator(channel, operator, group, value);
             }
