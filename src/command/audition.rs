@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use ingot_engine::{Engine, Event, Options, parameters};
+use ingot_engine::{Engine, Event, Options};
 use ingot_formats::EXTENSIONS;
 
 use super::{print_lines, progress_bar, warn};
@@ -50,13 +50,18 @@ fn find_files(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Failure> {
     Ok(())
 }
 
-fn phrase() -> Take {
+fn phrase(instrument: usize) -> Take {
     let frame = |seconds: f64| (seconds * f64::from(SAMPLE_RATE)) as u64;
     let both_ends = |(start, length, key)| {
         [(frame(start), Event::note_on(0, key, 1.0)), (frame(start + length), Event::note_off(0, key))]
     };
-    let mut cues: Vec<_> =
-        PHRASE.into_iter().flat_map(both_ends).map(|(frame, event)| (frame, Cue::Event(event))).collect();
+    // A bank can hold more instruments than the `instrument` parameter reaches.
+    let choice = [
+        (0, Event::Controller { channel: 0, number: 0, value: (instrument / 128) as u8 }),
+        (0, Event::ProgramChange { channel: 0, program: (instrument % 128) as u8 }),
+    ];
+    let events = choice.into_iter().chain(PHRASE.into_iter().flat_map(both_ends));
+    let mut cues: Vec<_> = events.map(|(frame, event)| (frame, Cue::Event(event))).collect();
     cues.sort_by_key(|&(frame, _)| frame);
     Take { sample_rate: SAMPLE_RATE, frames: frame(SECONDS), cues, ..Take::default() }
 }
@@ -76,10 +81,7 @@ fn audition(file: &Path, place: &Path) -> Result<usize, Failure> {
         };
         path.parent().map(create_folder).transpose()?;
         engine.reset();
-        parameters::index_of("instrument")
-            .into_iter()
-            .for_each(|parameter| engine.set_parameter(parameter, index as f32));
-        phrase().write(&mut engine, Some(&path), None, |_| Ok(()))?;
+        phrase(index).write(&mut engine, Some(&path), None, |_| Ok(()))?;
     }
     Ok(playable.len())
 }
@@ -112,5 +114,20 @@ pub fn run(Arguments { library, output }: Arguments) -> Result<(), Failure> {
         (rendered, failed) => {
             print_lines([format!("Instruments rendered: {rendered}. Files that failed: {failed}.")])
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ingot_formats::{Bank, Instrument};
+
+    use super::*;
+
+    #[test]
+    fn the_phrase_reaches_instruments_past_the_parameters_range() {
+        let bank = Bank { instruments: vec![Instrument::default(); 300], ..Bank::default() };
+        let mut engine = Engine::for_bank(&bank, &Options::new(SAMPLE_RATE.into()));
+        Take { frames: 1, ..phrase(299) }.write(&mut engine, None, None, |_| Ok(())).unwrap();
+        assert_eq!(engine.instrument_for(0), 299);
     }
 }

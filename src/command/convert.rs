@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ingot_engine::{Roms, SongProgram};
 use ingot_formats::{Bank, Content, Error, Output, write_instrument, write_song};
 
-use super::warn;
+use super::{check_number, warn};
 use crate::export::midi::song_to_midi;
 use crate::files::{Failure, create_folder, read_document, safe_name, write_bytes};
 
@@ -60,13 +60,8 @@ pub fn convert(ConvertArguments { file, output, instrument }: ConvertArguments) 
         (Some("fur"), Content::Bank(_)) => {
             return Err(Failure::in_file(&file, "it is not a song; write a .fui file"));
         }
-        (Some("fui"), _) if instrument.unwrap_or(0) >= count => {
-            return Err(Failure::in_file(
-                &file,
-                format_args!("there is no such instrument; it has {count}, counted from 0"),
-            ));
-        }
         (Some("fui"), content) => {
+            check_number(&file, "instrument", instrument.unwrap_or(0), count)?;
             if count > 1 && instrument.is_none() {
                 document.warnings.push(format!(
                     "Only the first of {count} instruments is written; see --instrument and `ingot extract`."
@@ -103,13 +98,7 @@ pub fn midi(MidiArguments { song: file, output, subsong, loops }: MidiArguments)
     let Content::Song(song) = document.content else {
         return Err(Failure::in_file(&file, "it is not a song"));
     };
-    let count = song.subsongs.len();
-    if subsong >= count {
-        return Err(Failure::in_file(
-            &file,
-            format_args!("there is no subsong {subsong}; it has {count}, counted from 0"),
-        ));
-    }
+    check_number(&file, "subsong", subsong, song.subsongs.len())?;
     let program = SongProgram::new(Arc::new(song), &Roms::default());
     write_bytes(&output, &song_to_midi(&program, subsong, u32::from(loops) + 1)?)?;
     warn(&file, &document.warnings);

@@ -97,6 +97,14 @@ fn print_lines(lines: impl IntoIterator<Item = String>) -> Result<(), Failure> {
     }
 }
 
+/// Fails unless the file, which has `count` things of a kind, has the one with this number.
+fn check_number(file: &Path, kind: &str, number: usize, count: usize) -> Result<(), Failure> {
+    if number < count {
+        return Ok(());
+    }
+    Err(Failure::in_file(file, format_args!("there is no {kind} {number}; it has {count}, counted from 0")))
+}
+
 fn warn<'a>(file: &Path, warnings: impl IntoIterator<Item = &'a String>) {
     for warning in warnings {
         eprintln!("ingot: warning: {}", Failure::in_file(file, warning));

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use ingot_engine::catalogue::Preference;
 use ingot_engine::{Engine, Options};
 
-use super::sound::{SoundFlags, count};
+use super::sound::SoundFlags;
 use super::warn;
 use crate::files::{Failure, write_bytes};
 use crate::project::preset::{self, MULTI_CLASS, STEREO_CLASS};
-use crate::project::{Blob, NamedText, Project, Routing, SourceFile};
+use crate::project::{Blob, Project, Routing, SourceFile};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -38,13 +38,12 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let values = sound.values(&document.content, file)?;
     project.preference = sound.preference();
     if project.preference != Preference::default()
-        && let Some(instrument) = document.content.bank().instruments.get(count(&values, "instrument"))
+        && let Some(instrument) = document.content.bank().instruments.get(values.by_id("instrument") as usize)
     {
         sound.check_target(instrument, file)?;
     }
-    sound.tuning()?;
-    project.scala.scale = sound.scl.as_deref().map(NamedText::read).transpose()?;
-    project.scala.map = sound.kbm.as_deref().map(NamedText::read).transpose()?;
+    project.scala = sound.scala()?;
+    project.scala.tuning()?;
     project.ym2608_rhythm = sound.roms()?.ym2608_rhythm.map(Blob::new);
     project.routing = arguments.routing.unwrap_or_default();
     project.file.path.take_if(|_| arguments.no_path);

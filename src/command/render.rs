@@ -7,13 +7,16 @@ use ingot_engine::parameters::Values;
 use ingot_engine::{Engine, Event, HostTime, Options, SongProgram};
 use ingot_formats::Content;
 
-use super::sound::{SoundFlags, count};
+use super::sound::SoundFlags;
 use super::{midi_input, progress_bar, warn};
 use crate::export::audio::{Cue, Take, outputs_for_stems};
 use crate::files::{Failure, read_document};
 
 /// How long a render goes on after its last note, unless told.
 const TAIL_SECONDS: f64 = 2.0;
+/// Choices of the parameters `song_playback` and `sync`.
+const TRIGGERED_BY_MIDI: f32 = 1.0;
+const HOST_TEMPO: f32 = 0.0;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -89,21 +92,20 @@ impl Arguments {
 
     /// The host's time at which the song's last pass ends.
     fn song_end(&self, program: &SongProgram, values: &Values, tempo: f64) -> f64 {
-        let subsong = count(values, "subsong");
+        let subsong = values.by_id("subsong") as usize;
         let timeline = program.timeline(subsong);
-        let end = timeline.tick_of_row(timeline.rows_in(u32::from(self.loops) + 1));
+        let end = timeline.ticks_in(u32::from(self.loops) + 1);
         let beat_seconds = 60.0 / if tempo > 0.0 { tempo } else { midi_input::DEFAULT_TEMPO };
-        let start_beat =
-            ingot_engine::parameters::index_of("start_beat").map_or(0.0, |index| values.get(index));
-        let rows_per_beat = Some(count(values, "rows_per_beat") as u32).filter(|&rows| rows > 0);
-        let length = match tempo > 0.0 && count(values, "sync") == 0 {
-            true => {
-                timeline.beat_of_tick(end, rows_per_beat.unwrap_or(program.rows_per_beat(subsong)))
-                    * beat_seconds
-            }
-            false => timeline.seconds_of_tick(end),
+        let rows_per_beat = match values.by_id("rows_per_beat") as u32 {
+            0 => program.rows_per_beat(subsong),
+            rows => rows,
         };
-        f64::from(start_beat) * beat_seconds + length
+        let length = if tempo > 0.0 && values.by_id("sync") == HOST_TEMPO {
+            timeline.beat_of_tick(end, rows_per_beat) * beat_seconds
+        } else {
+            timeline.seconds_of_tick(end)
+        };
+        f64::from(values.by_id("start_beat")) * beat_seconds + length
     }
 }
 
@@ -114,14 +116,14 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let is_song = matches!(document.content, Content::Song(_));
     let cues = arguments.cues(is_song)?;
     if cues.is_some() {
-        let instrument = document.content.bank().instruments.get(count(&values, "instrument"));
+        let instrument = document.content.bank().instruments.get(values.by_id("instrument") as usize);
         sound.check_target(
             instrument.ok_or_else(|| Failure::in_file(file, "it has no instrument to play"))?,
             file,
         )?;
     }
-    let plays_song =
-        is_song && (cues.is_none() || arguments.with_song || count(&values, "song_playback") == 1);
+    let plays_song = is_song
+        && (cues.is_none() || arguments.with_song || values.by_id("song_playback") == TRIGGERED_BY_MIDI);
     if !plays_song && (arguments.stems.is_some() || arguments.start > 0.0) {
         return Err(Failure::in_file(file, "--stems and --start are for playing a song"));
     }
@@ -147,7 +149,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         return Err(Failure::in_file(file, "the song has ended by then; give --seconds or --loops"));
     }
     engine.set_values(&values);
-    engine.set_tuning(&sound.tuning()?);
+    engine.set_tuning(&sound.scala()?.tuning()?);
     warn(file, document.warnings.iter().chain(engine.warnings()));
 
     let frame = |seconds: f64| (seconds * f64::from(arguments.rate)).round() as u64;

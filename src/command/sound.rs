@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use ingot_engine::Roms;
 use ingot_engine::catalogue::{self, Preference};
 use ingot_engine::parameters::{self, Kind, Values};
-use ingot_engine::{Roms, Tuning};
 use ingot_formats::{Content, Instrument};
 
-use crate::files::{Failure, read_bytes, read_text};
+use super::check_number;
+use crate::files::{Failure, read_bytes};
+use crate::project::{NamedText, Scala};
 
 #[derive(clap::Args)]
 pub struct SoundFlags {
@@ -28,23 +30,18 @@ pub struct SoundFlags {
     voicing: Option<String>,
     /// A Scala scale for played notes
     #[arg(long, value_name = "FILE")]
-    pub scl: Option<PathBuf>,
+    scl: Option<PathBuf>,
     /// A Scala keyboard map for played notes
     #[arg(long, value_name = "FILE")]
-    pub kbm: Option<PathBuf>,
+    kbm: Option<PathBuf>,
     /// Your own YM2608 rhythm ROM, in place of Ingot's synthesised drums
     #[arg(long, value_name = "FILE")]
-    pub rhythm_rom: Option<PathBuf>,
+    rhythm_rom: Option<PathBuf>,
 }
 
 fn parse_chip(text: &str) -> Result<u16, String> {
     let digits = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
     u16::from_str_radix(digits, 16).map_err(|_| "a chip ID is hexadecimal, such as 0x83".to_owned())
-}
-
-/// The value of the parameter with this ID, as a count.
-pub fn count(values: &Values, id: &str) -> usize {
-    parameters::index_of(id).map_or(0, |index| values.get(index) as usize)
 }
 
 fn assign(values: &mut Values, id: &str, text: &str) -> Result<(), Failure> {
@@ -79,12 +76,9 @@ impl SoundFlags {
         }
         let subsongs = if let Content::Song(song) = content { song.subsongs.len() } else { 0 };
         for (id, present) in [("instrument", content.bank().instruments.len()), ("subsong", subsongs)] {
-            let number = count(&values, id);
-            if number >= present.max(1) {
-                return Err(Failure::in_file(
-                    path,
-                    format_args!("there is no {id} {number}; it has {present}, counted from 0"),
-                ));
+            // 0 is also what a file that has none is played with.
+            if let number @ 1.. = values.by_id(id) as usize {
+                check_number(path, id, number, present)?;
             }
         }
         Ok(values)
@@ -116,13 +110,10 @@ impl SoundFlags {
         ))
     }
 
-    pub fn tuning(&self) -> Result<Tuning, Failure> {
-        let scale = self.scl.as_deref().map(read_text).transpose()?;
-        let map = self.kbm.as_deref().map(read_text).transpose()?;
-        let blame =
-            |path: &Option<PathBuf>, error| Failure::in_file(path.as_deref().unwrap_or(Path::new("")), error);
-        Tuning::from_scala(scale.as_deref(), None).map_err(|error| blame(&self.scl, error))?;
-        Tuning::from_scala(scale.as_deref(), map.as_deref()).map_err(|error| blame(&self.kbm, error))
+    pub fn scala(&self) -> Result<Scala, Failure> {
+        let [scale, map] =
+            [&self.scl, &self.kbm].map(|path| path.as_deref().map(NamedText::read).transpose());
+        Ok(Scala { scale: scale?, map: map? })
     }
 
     pub fn roms(&self) -> Result<Roms, Failure> {

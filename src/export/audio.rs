@@ -51,7 +51,7 @@ fn route_stems(engine: &mut Engine, folder: &Path) -> Vec<PathBuf> {
 
 impl Take {
     /// Renders block by block. `deliver` gets each block's outputs.
-    pub fn play(
+    fn play(
         &self,
         engine: &mut Engine,
         outputs: usize,

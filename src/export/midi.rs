@@ -17,7 +17,7 @@ type Timed<'a> = (u64, TrackEventKind<'a>);
 pub fn song_to_midi(program: &SongProgram, subsong: usize, passes: u32) -> Result<Vec<u8>, Failure> {
     let (timeline, rows_per_beat) = (program.timeline(subsong), program.rows_per_beat(subsong));
     let rows = timeline.rows_in(passes);
-    let end_tick = timeline.tick_of_row(rows);
+    let end_tick = timeline.ticks_in(passes);
     let pulse_of = |tick: u64| {
         (timeline.beat_of_tick(tick, rows_per_beat).max(0.0) * f64::from(PULSES_PER_BEAT)).round() as u64
     };

@@ -1,8 +1,10 @@
 //! The two plugins, as VST3 and CLAP.
 
+mod clap;
 mod events;
 #[cfg(target_os = "linux")]
 mod first_frame;
+mod refused_state;
 mod transport;
 mod vst3;
 mod window;
@@ -33,6 +35,7 @@ pub struct Ingot<const MULTI: bool> {
 impl<const MULTI: bool> Default for Ingot<MULTI> {
     fn default() -> Self {
         let (session, player) = Session::new(MULTI);
+        refused_state::announce(&session);
         Self { session, player, clock: transport::Clock::default() }
     }
 }
@@ -148,8 +151,6 @@ impl<const MULTI: bool> Vst3Plugin for Ingot<MULTI> {
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth];
 }
-
-nice_export_clap!(Ingot<false>, Ingot<true>);
 
 /// Runs the editor and the engine without a host, until the window is closed.
 #[cfg(feature = "standalone")]

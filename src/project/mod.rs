@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ingot_engine::catalogue::Preference;
-use ingot_engine::{Roms, Tuning, TuningError};
+use ingot_engine::{Roms, Tuning, parameters};
 use ingot_formats::{Document, Instrument, Wavetable};
 use serde::{Deserialize, Serialize};
 pub use stored::{Blob, FIELD};
@@ -113,9 +113,14 @@ impl NamedText {
 }
 
 impl Scala {
-    pub fn tuning(&self) -> Result<Tuning, TuningError> {
+    /// A failure names the one of the two files that is at fault.
+    pub fn tuning(&self) -> Result<Tuning, Failure> {
         let [scale, map] = [&self.scale, &self.map].map(|file| file.as_ref().map(|file| file.text.as_str()));
-        Tuning::from_scala(scale, map)
+        let blame = |file: &Option<NamedText>, error| {
+            Failure::in_file(Path::new(file.as_ref().map_or("", |file| &file.name)), error)
+        };
+        Tuning::from_scala(scale, None).map_err(|error| blame(&self.scale, error))?;
+        Tuning::from_scala(scale, map).map_err(|error| blame(&self.map, error))
     }
 }
 
@@ -153,7 +158,7 @@ impl Project {
     pub fn gain_of(&self, channel: usize, channel_count: usize) -> f32 {
         let Strip { solo, mute, decibels, .. } = self.strip(channel);
         let has_solo = self.strips.range(..channel_count).any(|(_, strip)| strip.solo);
-        if mute || (has_solo && !solo) || decibels <= -60.0 { 0.0 } else { 10f32.powf(decibels / 20.0) }
+        if mute || (has_solo && !solo) { 0.0 } else { parameters::gain_of(decibels) }
     }
 
     /// The output of "Ingot Multi" for a channel of the song's chip with this index.

@@ -22,7 +22,7 @@ mod watcher;
 mod workshop;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
@@ -235,8 +235,7 @@ impl Session {
 
     /// Changes nothing if the texts make no tuning.
     pub fn set_scala(&self, scala: Scala) -> Result<(), Failure> {
-        let name = scala.map.as_ref().or(scala.scale.as_ref()).map_or("", |file| &file.name);
-        scala.tuning().map_err(|error| Failure::in_file(Path::new(name), error))?;
+        scala.tuning()?;
         self.edit_project(|project| project.scala = scala);
         Ok(())
     }

@@ -1,6 +1,5 @@
 //! The audio thread's side of an instance. Only [`Player::activate`] allocates, frees or locks.
 
-use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -168,7 +167,7 @@ impl Player {
         }
         engine.render(outputs, done..length);
         if let Some(fading) = &mut self.fading {
-            add_fade(&mut fading.engine, outputs, 0..length);
+            add_fade(&mut fading.engine, outputs, length);
         }
         discard(&mut self.trash, self.fading.take_if(|fading| fading.engine.is_silent()));
 
@@ -190,15 +189,15 @@ fn obey(command: Command, engine: &mut Engine, reporter: &mut Reporter) {
     }
 }
 
-fn add_fade(engine: &mut Engine, outputs: &mut [StereoOutput], frames: Range<usize>) {
+fn add_fade(engine: &mut Engine, outputs: &mut [StereoOutput], frames: usize) {
     let mut scratch = [[[0.0; FADE_SPAN]; 2]; EXTRA_OUTPUTS + 1];
     let mut spans = scratch.each_mut().map(|output| output.each_mut().map(|side| &mut side[..]));
     let spans = &mut spans[..outputs.len().min(EXTRA_OUTPUTS + 1)];
-    for start in frames.clone().step_by(FADE_SPAN) {
+    for start in (0..frames).step_by(FADE_SPAN) {
         if engine.is_silent() {
             break;
         }
-        let length = FADE_SPAN.min(frames.end - start);
+        let length = FADE_SPAN.min(frames - start);
         engine.render(spans, 0..length);
         for (side, span) in outputs.iter_mut().flatten().zip(spans.iter().flatten()) {
             side[start..start + length].iter_mut().zip(&**span).for_each(|(level, faded)| *level += faded);

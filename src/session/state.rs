@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::parameters::CHANGE_MARK;
 use super::workshop::Urgency;
 use super::{Session, Snapshot, guarded, lock};
+use crate::files::Failure;
 use crate::project::{FIELD, Project};
 
 const WINDOW_FIELD: &str = "window";
@@ -29,11 +30,16 @@ pub struct WindowShape {
 /// The state's fields as they were loaded or last saved. Saving gives them back, so nothing that
 /// this release does not know or cannot read is lost, and an untouched state keeps its bytes.
 #[derive(Default)]
-pub(super) struct Remainder(BTreeMap<String, String>);
+pub(super) struct Remainder {
+    fields: BTreeMap<String, String>,
+    /// A state that has no fields to be found, which is saved in place of all else.
+    unparsed: Option<Arc<[u8]>>,
+}
 
 impl Remainder {
     pub fn forget_project(&mut self) {
-        self.0.remove(FIELD);
+        self.fields.remove(FIELD);
+        self.unparsed = None;
     }
 }
 
@@ -78,14 +84,37 @@ pub fn clean_state(state: &mut PluginState) {
 }
 
 impl Session {
+    /// Takes the bytes of a state that nice-plug has refused. If nothing of the user's is loaded, a
+    /// project is being opened, and its next save must not put the built-in instrument in their place.
+    pub fn note_refused_state(&self, bytes: Vec<u8>) {
+        const CAUSE: &str = "it is cut off, damaged or from a newer Ingot";
+        let mut workshop = lock(&self.shared.workshop);
+        let mut model = lock(&self.shared.model);
+        if !model.snapshot.keeps_unread_state && model.snapshot.project != Project::default() {
+            drop(model);
+            return self.set_error(Some(Failure::new(format_args!("The preset cannot be opened: {CAUSE}."))));
+        }
+        let opening = model.snapshot.opening + 1;
+        model.snapshot = Arc::new(Snapshot { opening, ..Snapshot::of_unread_state(Failure::new(CAUSE)) });
+        model.state.forget_project();
+        (model.state.unparsed, model.request) = (Some(bytes.into()), None);
+        drop(model);
+        workshop.reconcile(&self.shared, Urgency::Now);
+    }
+
+    /// What [`note_refused_state`](Self::note_refused_state) has kept, until another file is opened.
+    pub fn refused_state(&self) -> Option<Arc<[u8]>> {
+        lock(&self.shared.model).state.unparsed.clone()
+    }
+
     /// As the user left it, if they ever changed it.
     pub fn window_shape(&self) -> Option<WindowShape> {
-        serde_json::from_str(lock(&self.shared.model).state.0.get(WINDOW_FIELD)?).ok()
+        serde_json::from_str(lock(&self.shared.model).state.fields.get(WINDOW_FIELD)?).ok()
     }
 
     pub fn set_window_shape(&self, shape: WindowShape) {
         if let Ok(text) = serde_json::to_string(&shape) {
-            lock(&self.shared.model).state.0.insert(WINDOW_FIELD.to_owned(), text);
+            lock(&self.shared.model).state.fields.insert(WINDOW_FIELD.to_owned(), text);
         }
     }
 }
@@ -98,13 +127,13 @@ unsafe impl Params for Session {
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let model = &mut *lock(&self.shared.model);
-        if !model.state.0.contains_key(FIELD) {
+        if !model.state.fields.contains_key(FIELD) {
             match guarded(|| model.snapshot.project.store()) {
-                Ok(text) => _ = model.state.0.insert(FIELD.to_owned(), text),
+                Ok(text) => _ = model.state.fields.insert(FIELD.to_owned(), text),
                 Err(error) => Arc::make_mut(&mut model.snapshot).error = Some(error),
             }
         }
-        model.state.0.clone()
+        model.state.fields.clone()
     }
 
     /// The engine is built before this returns, because the host may render next.
@@ -112,14 +141,15 @@ unsafe impl Params for Session {
         let (shared, stored) = (&self.shared, fields.get(FIELD));
         let mut workshop = lock(&shared.workshop);
         // Some hosts undo a parameter's move by loading a whole state, which should not cut the sound.
-        let is_loaded = stored.is_some() && lock(&shared.model).state.0.get(FIELD) == stored;
+        let is_loaded = stored.is_some() && lock(&shared.model).state.fields.get(FIELD) == stored;
         let snapshot =
             (!is_loaded || shared.has_stopped.load(Ordering::Relaxed)).then(|| snapshot_of(stored));
         let mut model = lock(&shared.model);
         if let Some(snapshot) = snapshot {
             model.snapshot = Arc::new(Snapshot { opening: model.snapshot.opening + 1, ..snapshot });
         }
-        (model.state.0, model.request, model.host_needs_telling) = (fields.clone(), None, false);
+        model.state = Remainder { fields: fields.clone(), unparsed: None };
+        (model.request, model.host_needs_telling) = (None, false);
         drop(model);
         workshop.reconcile(shared, Urgency::Now);
         drop(workshop);

@@ -7,6 +7,7 @@ mod allocation;
 mod songs;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use ingot_engine::HostTime;
@@ -237,12 +238,25 @@ fn a_state_that_cannot_be_read_is_reported_and_kept_until_a_file_is_opened() {
 }
 
 #[test]
+fn a_refused_state_is_reported_and_kept_unless_something_is_loaded() {
+    let rig = Rig::new();
+    rig.session.note_refused_state(b"{\"vers".to_vec());
+    assert!(rig.error().contains("It is kept"));
+    assert_eq!(rig.session.refused_state().as_deref(), Some(&b"{\"vers"[..]));
+    rig.session.open_bytes("song.fur", songs::song());
+    assert_eq!((rig.error(), rig.session.refused_state()), (String::new(), None));
+
+    rig.session.note_refused_state(b"{\"vers".to_vec());
+    assert!(rig.error().starts_with("The preset cannot be opened"));
+    assert_eq!((&*rig.session.snapshot().project.file.name, rig.session.refused_state()), ("song.fur", None));
+}
+
+#[test]
 fn a_tuning_that_fails_changes_nothing() {
     let rig = Rig::new();
     let scale = Some(NamedText { name: "bad.scl".into(), text: "Bad\nthree\n".into() });
-    assert!(
-        rig.session.set_scala(Scala { scale, map: None }).unwrap_err().to_string().starts_with("bad.scl: ")
-    );
+    let map = Some(NamedText { name: "good.kbm".into(), text: "0\n0\n127\n69\n69\n440.0\n0\n".into() });
+    assert!(rig.session.set_scala(Scala { scale, map }).unwrap_err().to_string().starts_with("bad.scl: "));
     assert_eq!(rig.session.snapshot().project, Project::default());
 }
 

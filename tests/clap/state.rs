@@ -130,6 +130,25 @@ fn a_state_that_is_not_ingots_is_refused_and_changes_nothing() {
 }
 
 #[test]
+fn a_new_instance_that_is_given_a_broken_state_is_silent_and_saves_it_as_it_came() {
+    let state = state_of(songs::song(), "");
+    let mut overwritten = state.clone();
+    overwritten[8] = b'x';
+    for broken in [&state[..state.len() / 2], &state[..5], &overwritten, &vec![0xff; 200_000]] {
+        let mut host = Host::new();
+        assert!(!host.plugin.try_load(broken));
+        assert_eq!(peak(&performance(&mut host)[0]), 0.0);
+        assert!(host.plugin.save() == broken);
+        host.reset();
+        host.plugin.load(&state);
+        assert_same_sound(&performance(&mut Host::with(&state)), &performance(&mut host));
+        assert!(host.plugin.save() == Host::with(&state).plugin.save());
+    }
+    let mut host = Host::new();
+    assert!(!host.plugin.try_load(&[]) && host.plugin.save() == Host::new().plugin.save());
+}
+
+#[test]
 fn what_a_later_release_adds_comes_through() {
     let newer = changed(&state_of(songs::song(), ""), |state| {
         (state["fields"]["later"], state["params"]["later"]) = (json!("text"), json!({ "i32": 7 }));

@@ -1,5 +1,8 @@
 """pedalboard's transport never runs, so songs are launched by a note."""
 
+import contextlib
+from pathlib import Path
+
 import numpy as np
 import pedalboard
 import pytest
@@ -52,6 +55,16 @@ def test_state_gives_the_same_sound_in_another_instance_without_the_file(bundle,
     played = other(NOTE, 1, RATE)
     assert key(played[0]) == 72
     assert_same_sound(played, plugin(NOTE, 1, RATE))
+
+
+def test_a_broken_state_is_silent_and_saved_as_it_came(plugin, ingot):
+    path = Path(ingot.preset("song.fur"))
+    broken = path.read_bytes().replace(b'{"fields"', b'<"fields"')
+    path.write_bytes(broken)
+    with contextlib.suppress(RuntimeError):
+        plugin.load_preset(str(path))
+    assert not plugin(NOTE, 0.5, RATE).any()
+    assert broken[broken.index(b'<"fields"') : broken.rindex(b"List")] in plugin.preset_data
 
 
 def test_the_parameters_that_carry_midi_are_passed_over(plugin):

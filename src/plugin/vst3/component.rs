@@ -1,27 +1,39 @@
 //! Passes the host's calls to nice-plug's wrapper, and corrects the few that it gets wrong.
 
+use std::ptr::null_mut;
 use std::sync::{Mutex, PoisonError};
 
 use nice_plug::prelude::Vst3Plugin;
 use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Steinberg::IBStream_::IStreamSeekMode_::kIBSeekSet;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{
-    FIDString, FUnknown, IBStream, IPlugView, IPluginBaseTrait, TBool, TUID, kResultOk, tresult,
+    FIDString, FUnknown, IBStream, IBStreamTrait, IPlugView, IPluginBaseTrait, TBool, TUID, kInvalidArgument,
+    kResultFalse, kResultOk, tresult,
 };
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
 use super::spare_outputs::SpareOutputs;
+use crate::plugin::refused_state::Keeper;
 
 /// VST3 carries MIDI in hidden parameters. nice-plug has 130 for each channel, with the highest IDs.
 const CONTROLLERS: u32 = 130;
 const FIRST_MIDI_ID: ParamID = (1 << 31) - 16 * CONTROLLERS;
 
-#[derive(Default)]
 pub struct Component<P: Vst3Plugin> {
     wrapper: Wrapper<P>,
+    keeper: Keeper,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     /// The audio thread only ever tries this lock, which is free while the plugin is active.
     spare_outputs: Mutex<SpareOutputs>,
+}
+
+impl<P: Vst3Plugin> Default for Component<P> {
+    fn default() -> Self {
+        let wrapper = Wrapper::default();
+        let keeper = Keeper::of_newest_plugin();
+        Self { wrapper, keeper, handler: Mutex::default(), spare_outputs: Mutex::default() }
+    }
 }
 
 impl<P: Vst3Plugin> Class for Component<P> {
@@ -76,9 +88,42 @@ impl<P: Vst3Plugin> IComponentTrait for Component<P> {
         fn getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         fn activateBus(media: MediaType, direction: BusDirection, index: i32, on: TBool) -> tresult;
         fn setActive(on: TBool) -> tresult;
-        fn setState(state: *mut IBStream) -> tresult;
-        fn getState(state: *mut IBStream) -> tresult;
     });
+
+    unsafe fn setState(&self, state: *mut IBStream) -> tresult {
+        // SAFETY: the host gives its stream or null, and each call is given room for its answer.
+        unsafe {
+            let Some(stream) = ComRef::from_raw(state) else { return kInvalidArgument };
+            let mut start = 0;
+            stream.tell(&mut start);
+            let result = IComponentTrait::setState(&self.wrapper, state);
+            if result != kResultOk && stream.seek(start, kIBSeekSet as i32, null_mut()) == kResultOk {
+                self.keeper.keep(Vec::new(), |room| {
+                    let mut count = 0;
+                    stream.read(room.as_mut_ptr().cast(), room.len() as i32, &mut count);
+                    count.max(0) as usize
+                });
+            }
+            result
+        }
+    }
+
+    unsafe fn getState(&self, state: *mut IBStream) -> tresult {
+        // SAFETY: the host gives its stream or null, and only reads the bytes that it is given.
+        unsafe {
+            let Some(stream) = ComRef::from_raw(state) else { return kInvalidArgument };
+            let written = self.keeper.give_back(|bytes| {
+                let mut count = 0;
+                stream.write(bytes.as_ptr().cast_mut().cast(), bytes.len() as i32, &mut count);
+                count.max(0) as usize
+            });
+            match written {
+                Some(true) => kResultOk,
+                Some(false) => kResultFalse,
+                None => IComponentTrait::getState(&self.wrapper, state),
+            }
+        }
+    }
 }
 
 impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {

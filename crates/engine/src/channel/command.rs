@@ -9,6 +9,11 @@ pub enum Tone {
     Raw(i32),
 }
 
+/// The bounds lie far beyond hearing, and keep sums of linear pitches within `i32`.
+pub(super) fn bounded_key(key: i32) -> i32 {
+    key.clamp(-4096, 4096)
+}
+
 impl Tone {
     pub fn is_raw(self) -> bool {
         matches!(self, Self::Raw(_))
@@ -17,7 +22,7 @@ impl Tone {
     /// Adds semitones to a key, or register steps to a raw value.
     pub fn plus(self, steps: i32) -> Self {
         match self {
-            Self::Key(key) => Self::Key(key.saturating_add(steps).clamp(-4096, 4096)),
+            Self::Key(key) => Self::Key(bounded_key(key.saturating_add(steps))),
             Self::Raw(value) => Self::Raw(value.saturating_add(steps)),
         }
     }

@@ -170,7 +170,7 @@ impl Channel {
         let (sample, mapped) = match self.sample_tone? {
             Tone::Key(key) => {
                 let entry = settings.entry(key);
-                let mapped_key = entry.note.clamp(-4096, 4096);
+                let mapped_key = command::bounded_key(entry.note);
                 self.pitch.map_shift = mapped_key - key;
                 (entry.sample, Tone::Key(mapped_key))
             }

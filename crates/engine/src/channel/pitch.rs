@@ -2,11 +2,9 @@
 
 use ingot_formats::Macro;
 
-use super::command::Tone;
+use super::command::{Tone, bounded_key};
 use super::context::Context;
-use super::scale::{Law, SEMITONE, Scale};
-
-const C_0: i32 = 60;
+use super::scale::{C_0, HIGHEST_BLOCK, Law, SEMITONE, Scale};
 
 /// One value of an arpeggio macro.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,9 +16,9 @@ pub enum Arpeggio {
 impl Arpeggio {
     pub fn from_macro(value: i32) -> Self {
         if (value < 0) == (value & Macro::FIXED != 0) {
-            Self::Relative(value.clamp(-4096, 4096))
+            Self::Relative(bounded_key(value))
         } else {
-            Self::Fixed((value ^ Macro::FIXED).clamp(-4096, 4096) + C_0)
+            Self::Fixed(bounded_key(value ^ Macro::FIXED) + C_0)
         }
     }
 
@@ -103,7 +101,7 @@ impl Pitch {
                 if number <= largest {
                     number | block << bits
                 } else {
-                    (number >> (7 - block).max(0)).min(largest) | block.max(7) << bits
+                    (number >> (HIGHEST_BLOCK - block).max(0)).min(largest) | block.max(HIGHEST_BLOCK) << bits
                 }
             }
         }
@@ -157,7 +155,7 @@ impl Pitch {
 
     pub(super) fn set_key(&mut self, tone: Tone) {
         let (Tone::Key(key) | Tone::Raw(key)) = tone;
-        self.key = key.clamp(-4096, 4096);
+        self.key = bounded_key(key);
         self.arpeggiated_key = self.key;
     }
 
@@ -197,7 +195,7 @@ impl Pitch {
         let before = self.base;
         self.step_towards(destination, speed);
         let ((block, number), (bottom, top)) = (split(self.base), self.scale.block_limits(context.tuning()));
-        let (new_block, new_number, edge) = if number > top && block < 7 {
+        let (new_block, new_number, edge) = if number > top && block < HIGHEST_BLOCK {
             (block + 1, number / 2, bottom)
         } else if number < bottom && block > 0 {
             (block - 1, number * 2, top - 1)

@@ -5,9 +5,9 @@ pub const SEMITONE: i32 = 128;
 const OCTAVE: i32 = 12 * SEMITONE;
 /// The key whose frequency is the song's tuning, before a chip's divider.
 const TUNING_KEY: i32 = 57;
-const C_0: i32 = 60;
+pub(super) const C_0: i32 = 60;
 const HIGHEST_OCTAVE: i32 = 14;
-const HIGHEST_BLOCK: i32 = 7;
+pub(super) const HIGHEST_BLOCK: i32 = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Law {

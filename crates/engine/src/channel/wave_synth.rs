@@ -111,7 +111,7 @@ impl WaveSynth {
         self.adopt(channel, context);
         if self.settings.enabled && (channel.instrument_changed || !self.settings.global) {
             (self.point, self.stage, self.returning, self.countdown) = (0, 0, false, 0);
-            self.load_both(true, context);
+            self.load_both(context);
         }
     }
 
@@ -123,7 +123,7 @@ impl WaveSynth {
             if (before.enabled, before.first_wave, before.second_wave)
                 != (true, self.settings.first_wave, self.settings.second_wave)
             {
-                self.load_both(true, context);
+                self.load_both(context);
             }
         } else if let Some(index) = self.selected.filter(|_| before.enabled) {
             self.load_first(index, true, context);
@@ -201,8 +201,8 @@ impl WaveSynth {
         self.changed = true;
     }
 
-    fn load_both(&mut self, replaces_levels: bool, context: Context) {
-        self.load_first(self.settings.first_wave, replaces_levels, context);
+    fn load_both(&mut self, context: Context) {
+        self.load_first(self.settings.first_wave, true, context);
         self.second = self.scaled(self.settings.second_wave, context);
     }
 

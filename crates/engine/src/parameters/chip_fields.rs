@@ -1,10 +1,10 @@
 //! The fields of instruments for square, wavetable and sample chips.
 
 use ingot_formats::InstrumentKind::*;
-use ingot_formats::{ChannelMacro as Channel, Instrument, MacroTarget};
+use ingot_formats::{ChannelMacro as Channel, Instrument};
 
 use super::field::Style::{Amount, Choice, Number, Share};
-use super::field::{Field, SWITCH, field, macro_field};
+use super::field::{Field, SWITCH, channel, field, macro_field};
 
 const TONE: &str = "Tone";
 const GAME_BOY: &str = "Game Boy";
@@ -34,10 +34,6 @@ const SYNTH_EFFECTS: [&str; 16] = [
 ];
 /// In a file, the effects on two waves are numbered from 128.
 const SINGLE_WAVE_EFFECTS: i32 = 7;
-
-fn channel(field: Channel) -> Option<MacroTarget> {
-    Some(field.into())
-}
 
 fn has_wavetable(instrument: &Instrument) -> bool {
     match instrument.kind {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use ingot_formats::{Instrument, InstrumentKind, MacroTarget};
+use ingot_formats::{ChannelMacro, Instrument, InstrumentKind, MacroTarget};
 
 /// How a parameter acts on a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +47,11 @@ pub fn operator_order(instrument: &Instrument) -> &'static [usize] {
         InstrumentKind::Opll => &[0, 1],
         _ => &[],
     }
+}
+
+/// For [`Field::driven_by`].
+pub(super) fn channel(field: ChannelMacro) -> Option<MacroTarget> {
+    Some(field.into())
 }
 
 /// The types that fields are stored as.

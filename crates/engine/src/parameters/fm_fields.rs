@@ -4,7 +4,7 @@ use ingot_formats::InstrumentKind::{Esfm, Opl, OplDrums, Opll, Opm, Opn, Opz};
 use ingot_formats::{ChannelMacro as Channel, MacroTarget, OperatorMacro as Operator};
 
 use super::field::Style::{Amount, Choice, Number};
-use super::field::{Field, SWITCH, field, macro_field};
+use super::field::{Field, SWITCH, channel, field, macro_field};
 
 const FM: &str = "FM";
 const OPLL_PATCHES: [&str; 16] = [
@@ -45,10 +45,6 @@ const SSG_ENVELOPES: [&str; 16] = [
     "Inverted triangle",
     "Up, then low",
 ];
-
-fn channel(field: Channel) -> Option<MacroTarget> {
-    Some(field.into())
-}
 
 fn operator(index: usize, field: Operator) -> Option<MacroTarget> {
     Some(MacroTarget::Operator(index as u8, field))

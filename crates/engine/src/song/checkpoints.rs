@@ -1,6 +1,6 @@
 //! Saved states along a subsong, from which a jump only has a few ticks left to run.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::performance::Performance;
 use super::program::SongProgram;
@@ -17,6 +17,8 @@ pub struct Checkpoints {
     ticks_apart: u64,
     /// State `n` is from just before tick `(n + 1) * ticks_apart`.
     states: Box<[OnceLock<Performance>]>,
+    /// How far filling has come. The audio thread never takes this lock.
+    progress: Mutex<Performance>,
 }
 
 impl Checkpoints {
@@ -24,11 +26,12 @@ impl Checkpoints {
     pub fn new(program: Arc<SongProgram>, subsong: usize) -> Self {
         let timeline = program.timeline(subsong);
         let ticks = timeline.end_tick();
-        let by_memory = MEMORY_BUDGET / program.begin(subsong).size();
+        let start = program.begin(subsong);
+        let by_memory = MEMORY_BUDGET / start.size();
         let by_time = (timeline.seconds_of_tick(ticks) / SHORTEST_GAP_SECONDS) as usize;
         let ticks_apart = ticks.div_ceil(by_memory.min(by_time).max(1) as u64).max(1);
         let states = (0..ticks / ticks_apart).map(|_| OnceLock::new()).collect();
-        Self { program, subsong, ticks_apart, states }
+        Self { program, subsong, ticks_apart, states, progress: Mutex::new(start) }
     }
 
     pub fn subsong(&self) -> usize {
@@ -37,14 +40,14 @@ impl Checkpoints {
 
     /// Plays on for about `seconds` of the song, and returns whether all checkpoints are ready.
     pub fn fill(&self, seconds: f64) -> bool {
-        let ready = self.ready();
         let (material, timeline) = (self.program.material(self.subsong), self.program.timeline(self.subsong));
-        let latest = ready.checked_sub(1).and_then(|index| self.states[index].get());
-        let mut performance = latest.cloned().unwrap_or_else(|| self.program.begin(self.subsong));
+        let mut performance = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
         let until = timeline.seconds_of_tick(performance.tick) + seconds;
-        for state in &self.states[ready..] {
-            (0..self.ticks_apart).for_each(|_| performance.step_unheard(material, 1.0));
-            state.get_or_init(|| performance.clone());
+        while let Some(state) = self.states.get(self.ready()) {
+            performance.step_unheard(material, 1.0);
+            if performance.tick.is_multiple_of(self.ticks_apart) {
+                state.get_or_init(|| performance.clone());
+            }
             if timeline.seconds_of_tick(performance.tick) >= until {
                 break;
             }
@@ -55,11 +58,6 @@ impl Checkpoints {
     /// Whether a jump to this tick is quick yet.
     pub fn reaches(&self, tick: u64) -> bool {
         self.ready() >= self.count_before(self.program.timeline(self.subsong).fold(tick).1)
-    }
-
-    /// The bytes that the ready checkpoints take.
-    pub fn size(&self) -> usize {
-        self.states.iter().filter_map(OnceLock::get).map(Performance::size).sum()
     }
 
     fn ready(&self) -> usize {

@@ -152,11 +152,10 @@ impl Mixer {
         outputs: &mut [StereoOutput],
         span: Range<usize>,
     ) {
-        if self.is_open() || !self.buses.is_silent() {
-            let is_open = self.is_open();
+        if !self.is_silent() {
             for (ChipPort { port, .. }, chip) in self.chips.iter_mut().zip(chips) {
                 port.begin(span.len());
-                if is_open {
+                if self.is_open {
                     chip.render(&mut port.output(0, &mut self.buses), context);
                 }
                 port.finish(&mut self.buses);

@@ -7,6 +7,7 @@ use crate::channel::{Command, Tone};
 /// The MIDI note of the tracker's key 0, on a chip whose C-4 is middle C.
 const KEY_0: i32 = -48;
 
+/// What [`SongProgram::notes`] lists.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SongEvent {
     pub tick: u64,

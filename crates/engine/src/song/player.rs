@@ -11,11 +11,15 @@ use super::mixer::Mixer;
 use super::performance::{Material, Performance};
 use super::placement::{Anchor, Course, HostTime, SongControls};
 use super::program::SongProgram;
+use super::steady_macros::SteadyMacros;
 use crate::StereoOutput;
 
 /// In real time, the chips are run through at most this much of the song to reach a place that has
 /// no checkpoint yet. Before that only their registers are kept up.
 const LONGEST_CATCH_UP_SECONDS: f64 = 3.0;
+/// In real time, a place that is more ticks times channels than this from its checkpoint stays silent
+/// until it has a nearer one. At 60 Hz, ten channels take two hours to reach it.
+const FARTHEST_JUMP: u64 = 1 << 22;
 const MOST_TICKS_IN_A_FRAME: usize = 2;
 /// The key that launches order 0. Lower keys stop the song.
 const FIRST_TRIGGER_KEY: u8 = 36;
@@ -27,6 +31,7 @@ struct Launch {
     tick: Option<u64>,
 }
 
+/// The part of an [`Engine`](crate::Engine) that plays its song.
 pub struct SongPlayer {
     program: Arc<SongProgram>,
     checkpoints: Option<Arc<Checkpoints>>,
@@ -51,8 +56,7 @@ pub struct SongPlayer {
     must_locate: bool,
     /// The next tick, counted on through loops, and its frame. `None` once the song has ended.
     next: Option<(u64, i64)>,
-    /// With steady macros, the frames until each channel's next macro step.
-    macro_waits: Vec<Vec<f64>>,
+    steady_macros: SteadyMacros,
 }
 
 impl SongPlayer {
@@ -73,7 +77,7 @@ impl SongPlayer {
             course: None,
             must_locate: false,
             next: None,
-            macro_waits: program.fresh_chips().iter().map(|chip| vec![0.0; chip.channels().len()]).collect(),
+            steady_macros: SteadyMacros::new(program.fresh_chips(), sample_rate),
             program,
         }
     }
@@ -235,7 +239,7 @@ impl SongPlayer {
     /// The tick at which the song ends, if it does.
     fn end_tick(&self) -> Option<u64> {
         let timeline = self.program.timeline(self.controls.subsong);
-        (!timeline.loops() || !self.controls.looping).then(|| timeline.tick_of_row(timeline.rows_in(1)))
+        (!timeline.loops() || !self.controls.looping).then(|| timeline.ticks_in(1))
     }
 
     /// Puts the performance in the state that playing up to the current frame would have left.
@@ -252,7 +256,14 @@ impl SongPlayer {
             return self.mixer.fade_out();
         }
         let goal = timeline.fold(tick).1;
-        match self.checkpoints.as_ref().and_then(|all| all.nearest(&self.program, written.subsong, goal)) {
+        let nearest =
+            self.checkpoints.as_ref().and_then(|all| all.nearest(&self.program, written.subsong, goal));
+        let distance = goal - nearest.map_or(0, |checkpoint| checkpoint.tick);
+        if !self.offline && distance * self.program.song().channel_count() as u64 > FARTHEST_JUMP {
+            (self.next, self.must_locate) = (None, true);
+            return self.mixer.fade_out();
+        }
+        match nearest {
             Some(checkpoint) => self.performance.copy_from(checkpoint),
             None => self.performance.rewind(written),
         }
@@ -269,7 +280,7 @@ impl SongPlayer {
             tick += 1;
         }
         self.next = Some((tick, course.frame_of(tick, timeline)));
-        self.macro_waits.iter_mut().for_each(|waits| waits.fill(0.0));
+        self.steady_macros.restart();
         if tick == 0 {
             // The mixer opens with the first tick, so that a pre-roll changes nothing.
             return self.mixer.fade_out();
@@ -295,7 +306,7 @@ impl SongPlayer {
             }
             if self.controls.steady_macros {
                 self.performance.send_commands(material, &mut |_, _| {});
-                step_steady_macros(&mut self.performance, &mut self.macro_waits, material, self.sample_rate);
+                self.steady_macros.update(&mut self.performance, material);
             } else {
                 self.performance.step(material, &mut |_, _| {});
             }
@@ -339,20 +350,7 @@ impl SongPlayer {
             span = span.min(self.mixer.prepare_span());
             let material = material(&self.program, &self.controls, instruments);
             if self.controls.steady_macros && self.mixer.is_open() {
-                if self.macro_waits.iter().flatten().any(|&wait| wait < 0.5) {
-                    step_steady_macros(
-                        &mut self.performance,
-                        &mut self.macro_waits,
-                        material,
-                        self.sample_rate,
-                    );
-                }
-                span = self
-                    .macro_waits
-                    .iter()
-                    .flatten()
-                    .fold(span, |span, &wait| span.min(((wait + 0.5) as usize).max(1)));
-                self.macro_waits.iter_mut().flatten().for_each(|wait| *wait -= span as f64);
+                span = self.steady_macros.run(&mut self.performance, material, span);
             }
             let context = self.performance.context(material);
             self.mixer.render(
@@ -373,27 +371,4 @@ fn material<'a>(
     instruments: &'a [Instrument],
 ) -> Material<'a> {
     Material { program, subsong: controls.subsong, instruments, transposition: controls.transposition }
-}
-
-/// Updates the chips, with a macro step for each channel whose wait is over or whose note has just
-/// begun. So macros keep their written speed, from their note on, at any tempo.
-fn step_steady_macros(
-    performance: &mut Performance,
-    waits: &mut [Vec<f64>],
-    material: Material,
-    sample_rate: f64,
-) {
-    let context = performance.context(material);
-    // A whole number of 1024ths of a frame subtracts exactly, however the spans are cut.
-    let period = (sample_rate / context.tick_rate * 1024.0).round() / 1024.0;
-    for (chip, waits) in performance.chips.iter_mut().zip(waits) {
-        let mut ticking = 0;
-        for (index, (channel, wait)) in chip.channels().iter().zip(waits).enumerate() {
-            if channel.key_on || *wait < 0.5 {
-                *wait = if channel.key_on { period } else { wait.max(-1.0) + period };
-                ticking |= 1 << (index % 128);
-            }
-        }
-        chip.update(ticking, context);
-    }
 }

@@ -1,18 +1,16 @@
 //! A song made ready to play. It is built off the audio thread and never changes.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use ingot_chips::output::Stream;
 use ingot_formats::{ChipEntry, LoopReset, Origin, Song, Subsong};
 
+use super::chip_mix::ChipMix;
 use super::performance::{Material, Performance};
 use super::timeline::Timeline;
 use crate::catalogue;
 use crate::channel::{Assets, Context};
 use crate::driver::{Chip, Roms, Setup, assemble};
 use crate::drivers::silent::Silent;
-use crate::level::{balance, bounded};
 use crate::sequencer::{Score, Sequencer};
 
 /// The memory that the states at the subsongs' loops may take.
@@ -26,23 +24,16 @@ pub(crate) struct Part {
     pub loop_entry: Option<Performance>,
 }
 
-/// How a chip reaches the outputs.
-pub(crate) struct ChipMix {
-    pub streams: Vec<Stream>,
-    /// `matrix[from][to]`: volumes, panning and the patchbay together.
-    pub matrix: [[f32; 2]; 2],
-    /// The song's channels that are this chip's.
-    pub channels: Range<usize>,
-}
-
 /// One of a song's channels.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct SongChannel {
     pub name: String,
     /// An index into the song's chips.
     pub chip: usize,
 }
 
+/// A song with its timelines and its chips at rest, which any number of engines can share.
 pub struct SongProgram {
     song: Arc<Song>,
     assets: Assets,
@@ -68,7 +59,8 @@ impl SongProgram {
             .enumerate()
             .map(|(position, entry)| build_chip(position, entry, song.origin, context, roms, &mut warnings))
             .collect();
-        let mixes = chips.iter().enumerate().map(|(index, chip)| mix(&song, index, &**chip)).collect();
+        let mixes =
+            chips.iter().enumerate().map(|(index, chip)| ChipMix::new(&song, index, &**chip)).collect();
         let mut parts = Vec::new();
         for (subsong, timeline) in song.subsongs.iter().zip(Timeline::all(&song)) {
             if timeline.is_cut_short() {
@@ -93,7 +85,7 @@ impl SongProgram {
                 continue;
             }
             let (material, mut entry) = (self.material(subsong), self.begin(subsong));
-            for _ in 0..timeline.tick_of_row(timeline.rows_in(0)) {
+            for _ in 0..timeline.ticks_in(0) {
                 entry.step(material, &mut |_, _| {});
             }
             budget = budget.saturating_sub(entry.size());
@@ -201,30 +193,5 @@ fn build_chip(
     match info {
         Some(info) => (info.build)(&mut setup),
         None => assemble(Silent, &setup),
-    }
-}
-
-fn mix(song: &Song, index: usize, chip: &dyn Chip) -> ChipMix {
-    let entry = &song.chips[index];
-
-    let [_, front] = balance(bounded(entry.front_rear, -1.0, 1.0), 1.0);
-    let level = bounded(entry.volume * song.master_volume, -16.0, 16.0) * chip.level() * front;
-    let gains = balance(bounded(entry.panning, -1.0, 1.0), level);
-    let connected = |from: usize, to: usize| {
-        if song.automatic_patchbay {
-            return from == to;
-        }
-        // A chip with one output has it on both sides already.
-        let output = if chip.is_stereo() { Some(from) } else { (from == to).then_some(0) };
-        let source = output.map(|output| index * 16 + output);
-        song.patchbay
-            .iter()
-            .any(|cable| Some(cable.source.into()) == source && usize::from(cable.destination) == to)
-    };
-    let first_channel = song.chips[..index].iter().map(|entry| entry.channels).sum();
-    ChipMix {
-        streams: chip.streams(),
-        matrix: [0, 1].map(|from| [0, 1].map(|to| if connected(from, to) { gains[to] } else { 0.0 })),
-        channels: first_channel..first_channel + entry.channels,
     }
 }

@@ -12,8 +12,11 @@ use crate::sequencer::{Position, RowClock, Score, Tick};
 /// Passes through the loop can differ, as when a groove does not fit it. The cycle holds as many as
 /// it takes for the timing to repeat, up to this; then it is made to repeat.
 const MOST_PASSES_IN_A_CYCLE: usize = 4;
-/// Ticks and cells that are worked through for all of a song's subsongs. Hours of music take less.
-const WORK_LIMIT: usize = 1 << 25;
+/// Ticks times channels, for all of a song's subsongs. It bounds every walk through a song; at 60 Hz,
+/// ten channels take 31 hours to reach it.
+const WORK_LIMIT: usize = 1 << 26;
+/// It bounds the sound that a subsong's checkpoints have to play through.
+const LONGEST_SECONDS: f64 = 12.0 * 3600.0;
 
 /// From `tick` on, ticks come at this rate.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +41,7 @@ struct Loop {
     first_pass: usize,
 }
 
+/// When each tick, row and beat of a subsong falls. All three are counted on through its loops.
 #[derive(Clone, Debug)]
 pub struct Timeline {
     stretches: Vec<Stretch>,
@@ -66,15 +70,13 @@ impl Timeline {
         };
         let mut clock = RowClock::new(score);
         let mut first_played = HashMap::new();
+        let (work_of_a_tick, mut seconds) = (score.song.channel_count().max(1), 0.0);
         for tick in 0.. {
             let event = clock.tick(score, &mut ());
             timeline.note_rate(tick, clock.tick_rate());
-            *work_left = work_left.saturating_sub(if event == Tick::WithinRow {
-                1
-            } else {
-                score.subsong.tracks.len()
-            });
-            timeline.cut_short = *work_left == 0;
+            *work_left = work_left.saturating_sub(work_of_a_tick);
+            timeline.cut_short = *work_left == 0 || seconds >= LONGEST_SECONDS;
+            seconds += clock.tick_rate().recip();
             let position = match event {
                 _ if timeline.cut_short => None,
                 Tick::WithinRow => continue,
@@ -117,8 +119,12 @@ impl Timeline {
     /// In a song that resets at its loop, every pass has the timing of the first.
     fn repeat_first_pass(&mut self, start: usize) {
         let (from, to) = (self.rows[start].tick, self.end_tick() as u32);
-        let rates: Vec<f64> = (from..to).map(|tick| self.tick_rate(tick.into())).collect();
-        (to..).zip(rates).for_each(|(tick, rate)| self.note_rate(tick, rate));
+        let changes = self.stretches.iter().map(|stretch| (stretch.tick as u32, stretch.rate));
+        let rates: Vec<_> = [(from, self.tick_rate(from.into()))]
+            .into_iter()
+            .chain(changes.filter(|(tick, _)| (from + 1..to).contains(tick)))
+            .collect();
+        rates.into_iter().for_each(|(tick, rate)| self.note_rate(tick + to - from, rate));
         let again: Vec<RowMark> =
             self.rows[start + 1..].iter().map(|&row| RowMark { tick: row.tick + to - from, ..row }).collect();
         self.rows.extend(again);
@@ -144,14 +150,19 @@ impl Timeline {
         }
     }
 
+    /// The ticks that are played in this many passes.
+    pub fn ticks_in(&self, passes: u32) -> u64 {
+        self.tick_of_row(self.rows_in(passes))
+    }
+
     /// Seconds to the loop or the stop.
     pub fn length(&self) -> f64 {
-        self.seconds_of_row(self.rows_in(1))
+        self.seconds_of_tick(self.ticks_in(1))
     }
 
     /// Where the loop goes back to, in seconds.
     pub fn loop_start(&self) -> Option<f64> {
-        self.loops().then(|| self.seconds_of_row(self.rows_in(0)))
+        self.loops().then(|| self.seconds_of_tick(self.ticks_in(0)))
     }
 
     /// The tick at which the cycle ends or the subsong stops.

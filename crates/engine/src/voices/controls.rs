@@ -106,7 +106,8 @@ pub(super) struct Controllers {
     pub program: Option<usize>,
     volume: f32,
     expression: f32,
-    bank: usize,
+    /// Controllers 0 and 32.
+    bank: [u8; 2],
     registered_parameter: [u8; 2],
 }
 
@@ -121,7 +122,7 @@ impl Controllers {
         program: None,
         volume: 1.0,
         expression: 1.0,
-        bank: 0,
+        bank: [0; 2],
         registered_parameter: [127; 2],
     };
 
@@ -130,16 +131,17 @@ impl Controllers {
         (self.volume * self.expression).powi(2)
     }
 
-    /// Bank 1 holds the instruments from 128 on.
+    /// Bank 1 holds the instruments from 128 on. Hosts differ in which half of the bank's number they
+    /// count in, and many send the other as 0.
     pub fn program_in_bank(&self, program: u8) -> usize {
-        self.bank * 128 + usize::from(program)
+        usize::from(self.bank[0].max(self.bank[1])) * 128 + usize::from(program)
     }
 
     pub fn set(&mut self, number: u8, value: u8) {
         let share = f32::from(value.min(127)) / 127.0;
         let sets_bend_range = self.registered_parameter == [0, 0];
         match number {
-            0 | 32 => self.bank = value.into(),
+            0 | 32 => self.bank[usize::from(number / 32)] = value,
             1 => self.modulation = share,
             6 if sets_bend_range => self.bend_range = Some(value.into()),
             38 if sets_bend_range => {

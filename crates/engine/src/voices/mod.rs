@@ -1,5 +1,6 @@
 //! Instruments played from MIDI, on as many stacked chips as the notes need.
 
+mod allocation;
 mod controls;
 mod ending;
 mod keyboard;

@@ -1,12 +1,15 @@
 //! A stack of equal chips, with enough channels of one kind for every voice.
 
 use ingot_chips::output::{Buses, Port, Route, SHARED};
-use ingot_formats::Settings;
+use ingot_formats::{Origin, Settings};
 
 use super::VOICE_SLOTS;
 use crate::catalogue::Target;
 use crate::channel::{Channel, Command, Context};
 use crate::driver::{Chip, ChipEffect, Roms, Setup, Stage};
+
+/// The settings that choose among a chip's models without moving its pitch.
+const MODEL_SETTINGS: [&str; 3] = ["patchSet", "ladderEffect", "interpolation"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Occupancy {
@@ -59,7 +62,7 @@ impl Rack {
         let fresh = (info.build)(&mut Setup {
             id: info.id,
             position: 0,
-            origin: ingot_formats::Origin::Furnace,
+            origin: Origin::Furnace,
             channels,
             settings: &settings,
             context,
@@ -216,6 +219,3 @@ impl Rack {
         self.draining = self.draining.saturating_sub(frames);
     }
 }
-
-/// The settings that choose among a chip's models without moving its pitch.
-const MODEL_SETTINGS: [&str; 3] = ["patchSet", "ladderEffect", "interpolation"];

@@ -254,6 +254,15 @@ fn programs_choose_instruments_and_note_offs_still_work() {
 }
 
 #[test]
+fn either_half_of_the_bank_number_reaches_the_instruments_from_128_on() {
+    for (high, low, expected) in [(0, 0, 1), (1, 0, 129), (0, 1, 129)] {
+        let mut host = Host::with_instruments(vec![octaves_up(0); 130]);
+        host.midi([0xb0, 0, high]).midi([0xb0, 32, low]).midi([0xc0, 1, 0]);
+        assert_eq!(host.engine.instrument_for(0), expected);
+    }
+}
+
+#[test]
 fn a_scala_tuning_moves_keys_but_not_a_sample_map() {
     let tuning = Tuning::from_scala(Some("\n1\n50.0\n"), None).unwrap();
     let mut kit = plain(InstrumentKind::Sample);

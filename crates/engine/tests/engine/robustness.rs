@@ -1,8 +1,9 @@
 //! Nonsense in every field of a song must play safely, without allocating, at any block size.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
-use ingot_engine::{HostTime, catalogue, parameters};
+use ingot_engine::{Checkpoints, HostTime, catalogue, parameters};
 use ingot_formats::*;
 
 use crate::fixtures::*;
@@ -214,5 +215,37 @@ fn a_song_of_endless_ticks_is_cut_short_with_a_warning() {
     let mut song = song(SN76489, &[&[""; 256]]);
     let subsong = &mut song.subsongs[0];
     (subsong.speeds, subsong.virtual_tempo, subsong.order_count) = (Groove::new(&[512]), (1, 255), 256);
-    assert_eq!(program(song).warnings(), ["The song is too long to be played to its end."]);
+    let program = program(song);
+    assert_eq!(program.warnings(), ["The song is too long to be played to its end."]);
+    assert_eq!((program.timeline(0).length() / 60.0).round(), 12.0 * 60.0);
+}
+
+/// One note that is held through an hour and a half of 1000 ticks a second.
+fn long_drone() -> Song {
+    let mut rows = [""; 256];
+    rows[0] = "C-2 0";
+    let mut song = song(SN76489, &[&rows]);
+    let subsong = &mut song.subsongs[0];
+    (subsong.speeds, subsong.tick_rate, subsong.order_count) = (Groove::new(&[512]), 1000.0, 40);
+    song
+}
+
+#[test]
+fn checkpoints_are_filled_in_slices_however_far_apart_they_are() {
+    let program = program(long_drone());
+    let (checkpoints, two_seconds) = (Checkpoints::new(program, 0), 2000);
+    assert!(!checkpoints.fill(0.01) && !checkpoints.reaches(two_seconds));
+    (1..200).for_each(|_| _ = checkpoints.fill(0.01));
+    assert!(checkpoints.reaches(two_seconds));
+}
+
+#[test]
+fn a_jump_too_far_for_real_time_waits_in_silence_for_its_checkpoint() {
+    let program = program(long_drone());
+    let (mut host, checkpoints) =
+        (Host::with_program(program.clone()), Arc::new(Checkpoints::new(program, 0)));
+    _ = host.engine.song_mut().unwrap().replace_checkpoints(Some(checkpoints.clone()));
+    assert_eq!(peak(&host.start(1050.0, 0.0).play(0.02)), 0.0);
+    checkpoints.fill(5.0);
+    assert!(peak(&host.play(0.02)) > 0.1);
 }
