@@ -2,13 +2,19 @@
 
 use std::sync::Arc;
 
-use ingot_engine::parameters::{self, Values};
+use ingot_engine::Event;
+use ingot_engine::parameters::{self, Parameter, Values};
 use ingot_formats::Instrument;
 use nice_plug::prelude::ParamSetter;
 
 use super::errands::Errand;
 use super::history::History;
 use crate::session::{Activity, Session, Snapshot};
+
+/// The instruments that the `instrument` parameter reaches. A bank may hold more.
+pub const CHOOSABLE_INSTRUMENTS: usize = 256;
+const PROGRAMS_IN_A_BANK: usize = 128;
+const BANK_SELECT: u8 = 0;
 
 /// The instrument that is shown, at each of its layers.
 pub struct Patch {
@@ -47,16 +53,25 @@ pub fn parameter(id: &str) -> usize {
     parameters::index_of(id).expect("parameter IDs never change")
 }
 
-/// The parameters that saving bakes into an instrument.
-fn sound_parameters() -> impl Iterator<Item = (usize, f32)> {
+/// Whether saving bakes it into an instrument.
+fn shapes_sound(parameter: &Parameter) -> bool {
     let clock = ["macro_clock", "macro_rate", "macro_steps_per_beat", "macro_speed"];
-    let shapes_sound = move |parameter: &parameters::Parameter| {
-        parameter.field().is_some()
-            || (["Macros", "ADSR macros", "LFO macros"].contains(&&*parameter.group)
-                && !clock.contains(&&*parameter.id))
-    };
+    parameter.field().is_some()
+        || (["Macros", "ADSR macros", "LFO macros"].contains(&&*parameter.group)
+            && !clock.contains(&&*parameter.id))
+}
+
+/// Whether it means something only for the file that it was set for.
+fn belongs_to_file(parameter: &Parameter) -> bool {
+    shapes_sound(parameter)
+        || parameter.id == "subsong"
+        || ["Channel levels", "Channel mutes"].contains(&&*parameter.group)
+}
+
+/// The indices and the defaults of some of the parameters.
+fn defaults(is_wanted: fn(&Parameter) -> bool) -> impl Iterator<Item = (usize, f32)> {
     let all = parameters::all().iter().enumerate();
-    all.filter(move |(_, parameter)| shapes_sound(parameter))
+    all.filter(move |(_, parameter)| is_wanted(parameter))
         .map(|(index, parameter)| (index, parameter.default))
 }
 
@@ -69,6 +84,20 @@ impl Desk<'_> {
         if self.values.get(index) != value {
             self.values.set(index, value);
             self.history.set_parameter(self.session, self.setter, index, value);
+        }
+    }
+
+    /// Makes it the instrument that notes play. That takes a program change if the parameter cannot
+    /// reach it, or has it already and an earlier program change overrides that.
+    pub fn choose_instrument(&mut self, index: usize) {
+        if index < CHOOSABLE_INSTRUMENTS && index != self.count("instrument") {
+            self.set(parameter("instrument"), index as f32);
+        } else if index != self.activity.instrument {
+            let select = |bank| Event::Controller { channel: 0, number: BANK_SELECT, value: bank };
+            let change = Event::ProgramChange { channel: 0, program: (index % PROGRAMS_IN_A_BANK) as u8 };
+            for event in [select((index / PROGRAMS_IN_A_BANK) as u8), change, select(0)] {
+                self.session.play(event);
+            }
         }
     }
 
@@ -91,15 +120,16 @@ impl Desk<'_> {
         let project = &self.snapshot.project;
         !project.instruments.is_empty()
             || !project.wavetables.is_empty()
-            || sound_parameters().any(|(index, default)| self.values.get(index) != default)
+            || defaults(shapes_sound).any(|(index, default)| self.values.get(index) != default)
     }
 
-    pub fn reset_sound_parameters(&mut self) {
-        sound_parameters().for_each(|(index, default)| self.set(index, default));
+    /// What was set for the last file would otherwise colour the next.
+    pub fn reset_for_another_file(&mut self) {
+        defaults(belongs_to_file).for_each(|(index, default)| self.set(index, default));
     }
 
     pub fn revert(&mut self) {
-        self.reset_sound_parameters();
+        defaults(shapes_sound).for_each(|(index, default)| self.set(index, default));
         let mut unedited = Snapshot::clone(&self.snapshot);
         unedited.project.instruments.clear();
         unedited.project.wavetables.clear();

@@ -1,19 +1,21 @@
 //! What needs a file dialog: opening, saving, tunings, the rhythm ROM and exports.
 
 use std::path::{Path, PathBuf};
-use std::pin::Pin;
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, TryRecvError};
 
-use ingot_formats::{EXTENSIONS, write_instrument};
-use rfd::AsyncFileDialog;
+use ingot_engine::parameters::Values;
+use ingot_formats::{Content, write_instrument};
 
 use super::browser::Browser;
-use super::desk::{Desk, Patch};
+use super::desk::Desk;
+use super::dialog::{self, Picker, with_extension};
 use super::export::{Export, Product};
 use super::library::Source;
 use super::opener::{Opener, Wish};
 use crate::files::{Failure, read_bytes, safe_name, write_bytes};
 use crate::project::{NamedText, Scala};
+use crate::session::Snapshot;
 
 const RHYTHM_ROM_SIZE: usize = 8192;
 
@@ -28,126 +30,126 @@ pub enum Errand {
     Export(Product),
 }
 
-pub type Answer = Pin<Box<dyn Future<Output = Option<PathBuf>> + Send>>;
-/// Asks the user for a path, given the name and the folder to suggest.
-pub type Picker = Box<dyn Fn(Errand, &str, Option<&Path>) -> Answer + Send>;
+/// What is to be saved or exported. The window goes on while a dialog is open, and a sound that is
+/// chosen meanwhile must not be written under the name that was meant for this one.
+pub struct Subject {
+    pub snapshot: Arc<Snapshot>,
+    pub values: Values,
+    instrument: usize,
+}
 
-pub fn system_dialog(errand: Errand, name: &str, folder: Option<&Path>) -> Answer {
-    fn path(file: impl Future<Output = Option<rfd::FileHandle>> + Send + 'static) -> Answer {
-        Box::pin(async { file.await.map(|file| file.path().to_owned()) })
+impl Subject {
+    fn shown(desk: &Desk, instrument: usize) -> Self {
+        Self { snapshot: desk.snapshot.clone(), values: desk.values.clone(), instrument }
     }
-    let dialog = folder.into_iter().fold(AsyncFileDialog::new(), AsyncFileDialog::set_directory);
-    let save = |dialog: AsyncFileDialog, kind: &str, extension: &str| {
-        path(dialog.add_filter(kind, &[extension]).set_file_name(format!("{name}.{extension}")).save_file())
-    };
-    match errand {
-        Errand::Open => path(dialog.add_filter("Songs and instruments", EXTENSIONS).pick_file()),
-        Errand::AddFolder => path(dialog.set_title("Add a folder of sounds").pick_folder()),
-        Errand::Save => save(dialog, "Furnace instrument", "fui"),
-        Errand::Scale => path(dialog.add_filter("Scala scale", &["scl"]).pick_file()),
-        Errand::KeyboardMap => path(dialog.add_filter("Scala keyboard map", &["kbm"]).pick_file()),
-        Errand::RhythmRom => path(dialog.set_title("Choose a YM2608 rhythm ROM").pick_file()),
-        Errand::Export(Product::Midi) => save(dialog, "MIDI file", "mid"),
-        Errand::Export(Product::Stems { .. }) => {
-            path(dialog.set_title("Choose where the stems go").pick_folder())
-        }
+
+    fn suggested_name(&self, errand: Errand) -> String {
+        let instrument = self.snapshot.instrument(self.instrument).filter(|_| errand == Errand::Save);
+        let name = instrument.map(|instrument| &instrument.name).filter(|name| !name.trim().is_empty());
+        safe_name(name.unwrap_or(&file_stem(&self.snapshot)))
     }
+
+    /// Writes the instrument as it sounds, and gives what to tell the user.
+    fn save(&self, path: &Path) -> Result<String, Failure> {
+        let stored = self.snapshot.instrument(self.instrument);
+        let heard = self.values.baked(stored.ok_or(Failure::new("There is no instrument to save."))?);
+        let mut bank = match self.snapshot.edited_content() {
+            Content::Song(song) => song.bank,
+            Content::Bank(bank) => bank,
+        };
+        bank.instruments = vec![heard];
+        let output = write_instrument(&bank, 0).map_err(|error| Failure::in_file(path, error))?;
+        write_bytes(path, &output.bytes)?;
+        let saved = format!("Saved {}.", path.file_name().unwrap_or_default().display());
+        Ok([vec![saved], output.warnings].concat().join(" "))
+    }
+}
+
+/// The loaded file's name without its extension.
+pub fn file_stem(snapshot: &Snapshot) -> String {
+    Path::new(&snapshot.project.file.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A dialog that is open.
+struct Question {
+    errand: Errand,
+    subject: Subject,
+    answer: Receiver<PathBuf>,
 }
 
 pub struct Errands {
     picker: Picker,
-    /// The dialog that is open.
-    asked: Option<(Errand, Receiver<Option<PathBuf>>)>,
+    question: Option<Question>,
     pub export: Option<Export>,
     /// How the last errand ended well.
     pub report: Option<String>,
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// Not every dialog adds the extension. Nor did it ask about replacing the file that has it.
-fn with_extension(path: PathBuf, extension: &str) -> Result<PathBuf, Failure> {
-    if path.extension().is_some_and(|given| given.eq_ignore_ascii_case(extension)) {
-        return Ok(path);
-    }
-    let whole = path.with_added_extension(extension);
-    match whole.exists() {
-        true => Err(Failure::in_file(&whole, "it already exists; choose it by its full name to replace it")),
-        false => Ok(whole),
-    }
+    /// The opening that the report was last checked against.
+    opening: u64,
 }
 
 impl Errands {
     pub fn new(picker: Picker) -> Self {
-        Self { picker, asked: None, export: None, report: None }
+        Self { picker, question: None, export: None, report: None, opening: 0 }
     }
 
     #[cfg(test)]
     pub fn is_busy(&self) -> bool {
-        self.asked.is_some() || self.export.is_some()
+        self.question.is_some() || self.export.is_some()
     }
 
-    /// Call it at the end of a frame.
-    pub fn update(
-        &mut self,
-        desk: &mut Desk,
-        patch: Option<&Patch>,
-        browser: &mut Browser,
-        opener: &mut Opener,
-    ) {
-        let mut outcome = desk
-            .errand
-            .take()
-            .filter(|_| self.asked.is_none())
-            .map_or(Ok(()), |errand| self.ask(errand, desk, patch));
-        if let Some((errand, answer)) =
-            self.asked.as_ref().map(|(errand, answer)| (*errand, answer.try_recv()))
-            && answer != Err(TryRecvError::Empty)
-        {
-            self.asked = None;
-            if let Ok(Some(path)) = answer {
-                self.report = None;
-                desk.session.set_error(None);
-                outcome = self.run(errand, path, desk, patch, browser, opener);
-            }
+    /// Call it at the end of a frame, with the instrument that is shown.
+    pub fn update(&mut self, desk: &mut Desk, instrument: usize, browser: &mut Browser, opener: &mut Opener) {
+        // Another file ends a report, unless it is the one that was just saved.
+        if std::mem::replace(&mut self.opening, desk.snapshot.opening) != self.opening {
+            self.report.take_if(|report| !report.contains(&desk.snapshot.project.file.name));
         }
-        if let Some(export) = self.export.take_if(|export| export.is_finished()) {
-            outcome = outcome.and(export.finish().map(|report| self.report = Some(report)));
-            desk.session.repaint_notifier().request_repaint();
-        }
-        if let Err(failure) = outcome {
+        let outcomes = [
+            desk.errand.take().map_or(Ok(()), |errand| self.ask(errand, desk, instrument)),
+            self.hear_answer(desk, instrument, browser, opener),
+            self.finish_export(desk),
+        ];
+        if let Some(failure) = outcomes.into_iter().find_map(Result::err) {
             desk.session.set_error(Some(failure));
         }
     }
 
-    fn ask(&mut self, errand: Errand, desk: &Desk, patch: Option<&Patch>) -> Result<(), Failure> {
-        let file = &desk.snapshot.project.file;
-        let name = match patch.filter(|_| errand == Errand::Save) {
-            Some(patch) => patch.stored.name.clone(),
-            None => file_name(&Path::new(&file.name).with_extension("")),
-        };
-        let answer = (self.picker)(errand, &safe_name(&name), file.path.as_deref().and_then(Path::parent));
-        let ((sender, receiver), repaint) = (channel(), desk.session.repaint_notifier());
-        let waiting = std::thread::Builder::new().name("ingot-dialog".into()).spawn(move || {
-            _ = sender.send(pollster::block_on(answer));
-            repaint.request_repaint();
-        });
-        waiting.map_err(|error| Failure::new(format_args!("The dialog cannot be opened: {error}")))?;
-        self.asked = Some((errand, receiver));
+    fn ask(&mut self, errand: Errand, desk: &Desk, instrument: usize) -> Result<(), Failure> {
+        if self.question.is_some() {
+            return Err(Failure::new("A file dialog is open already."));
+        }
+        if matches!(errand, Errand::Export(_)) && self.export.is_some() {
+            return Err(Failure::new("An export is under way. Wait for it, or cancel it."));
+        }
+        let subject = Subject::shown(desk, instrument);
+        let folder = desk.snapshot.project.file.path.as_deref().and_then(Path::parent);
+        let answer = (self.picker)(errand, &subject.suggested_name(errand), folder);
+        let answer = dialog::wait_for(answer, desk.session.repaint_notifier())?;
+        self.question = Some(Question { errand, subject, answer });
         Ok(())
     }
 
-    fn run(
+    fn hear_answer(
         &mut self,
-        errand: Errand,
-        path: PathBuf,
         desk: &mut Desk,
-        patch: Option<&Patch>,
+        instrument: usize,
         browser: &mut Browser,
         opener: &mut Opener,
     ) -> Result<(), Failure> {
+        let Some(Question { errand, mut subject, answer }) = self.question.take() else { return Ok(()) };
+        let is_shown = (subject.snapshot.opening, subject.instrument) == (desk.snapshot.opening, instrument);
+        if is_shown {
+            subject = Subject::shown(desk, instrument);
+        }
+        let path = match answer.try_recv() {
+            Ok(path) => path,
+            Err(TryRecvError::Disconnected) => return Ok(()),
+            Err(TryRecvError::Empty) => {
+                self.question = Some(Question { errand, subject, answer });
+                return Ok(());
+            }
+        };
+        self.report = None;
+        desk.session.set_error(None);
         let scala = desk.snapshot.project.scala.clone();
         match errand {
             Errand::Open => {
@@ -160,11 +162,10 @@ impl Errands {
             Errand::AddFolder => browser.add_folder(path),
             Errand::Save => {
                 let path = with_extension(path, "fui")?;
-                self.report =
-                    Some(save(&path, desk, patch.ok_or(Failure::new("There is no instrument to save."))?)?);
+                self.report = Some(subject.save(&path)?);
                 browser.note_file(&path);
                 // The file now holds what the parameters did, and they must not do it twice.
-                if desk.snapshot.song().is_none() && desk.snapshot.instrument_count() == 1 {
+                if is_shown && desk.snapshot.song().is_none() && desk.snapshot.instrument_count() == 1 {
                     let preference = Some(desk.snapshot.project.preference.clone());
                     opener.open(desk, &Source::File(path), Wish { preference, ..Wish::default() });
                 }
@@ -175,37 +176,29 @@ impl Errands {
             Errand::KeyboardMap => {
                 desk.change().set_scala(Scala { map: Some(NamedText::read(&path)?), ..scala })?
             }
-            Errand::RhythmRom => match read_bytes(&path)? {
-                rom if rom.len() == RHYTHM_ROM_SIZE => desk.change().set_ym2608_rhythm(Some(rom)),
-                rom => {
-                    let cause = format!(
-                        "a YM2608 rhythm ROM has {RHYTHM_ROM_SIZE} bytes, and this has {}",
-                        rom.len()
-                    );
-                    return Err(Failure::in_file(&path, cause));
-                }
-            },
+            Errand::RhythmRom => desk.change().set_ym2608_rhythm(Some(read_rhythm_rom(&path)?)),
             Errand::Export(product) => {
                 let path = if product == Product::Midi { with_extension(path, "mid")? } else { path };
-                self.export = Some(Export::start(product, path, desk)?);
+                self.export = Some(Export::start(product, path, subject, desk)?);
             }
+        }
+        Ok(())
+    }
+
+    fn finish_export(&mut self, desk: &Desk) -> Result<(), Failure> {
+        if let Some(export) = self.export.take_if(|export| export.is_finished()) {
+            self.report = Some(export.finish()?);
+            desk.session.repaint_notifier().request_repaint();
         }
         Ok(())
     }
 }
 
-/// Writes the instrument as it sounds, and gives what to tell the user.
-fn save(path: &Path, desk: &Desk, patch: &Patch) -> Result<String, Failure> {
-    let mut bank = match desk.snapshot.edited_content() {
-        ingot_formats::Content::Song(song) => song.bank,
-        ingot_formats::Content::Bank(bank) => bank,
-    };
-    bank.instruments = vec![patch.baked.clone()];
-    let output = write_instrument(&bank, 0).map_err(|error| Failure::in_file(path, error))?;
-    write_bytes(path, &output.bytes)?;
-    Ok([format!("Saved {}.", file_name(path))]
-        .into_iter()
-        .chain(output.warnings)
-        .collect::<Vec<_>>()
-        .join(" "))
+fn read_rhythm_rom(path: &Path) -> Result<Vec<u8>, Failure> {
+    let rom = read_bytes(path)?;
+    if rom.len() != RHYTHM_ROM_SIZE {
+        let cause = format!("a YM2608 rhythm ROM has {RHYTHM_ROM_SIZE} bytes, and this has {}", rom.len());
+        return Err(Failure::in_file(path, cause));
+    }
+    Ok(rom)
 }

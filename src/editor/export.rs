@@ -10,6 +10,7 @@ use ingot_engine::{Engine, HostTime, Options, SongProgram};
 use ingot_formats::Content;
 
 use super::desk::{Desk, parameter};
+use super::errands::{Subject, file_stem};
 use crate::export::audio::{Take, outputs_for_stems};
 use crate::export::midi::song_to_midi;
 use crate::files::{Failure, safe_name, write_bytes};
@@ -42,11 +43,11 @@ struct Job {
 }
 
 impl Export {
-    pub fn start(product: Product, path: PathBuf, desk: &Desk) -> Result<Self, Failure> {
+    pub fn start(product: Product, path: PathBuf, subject: Subject, desk: &Desk) -> Result<Self, Failure> {
         let progress = Arc::<Progress>::default();
         let job = Job {
-            snapshot: desk.snapshot.clone(),
-            values: desk.values.clone(),
+            snapshot: subject.snapshot,
+            values: subject.values,
             host_tempo: desk.activity.host.tempo,
             progress: progress.clone(),
             repaint: desk.session.repaint_notifier(),
@@ -96,8 +97,8 @@ impl Drop for Job {
 }
 
 /// A folder for the stems that does not exist yet, so that nothing is replaced unasked.
-fn new_folder(parent: &Path, file_name: &str) -> PathBuf {
-    let name = safe_name(&Path::new(file_name).file_stem().unwrap_or_default().to_string_lossy());
+fn new_folder(parent: &Path, snapshot: &Snapshot) -> PathBuf {
+    let name = safe_name(&file_stem(snapshot));
     let mut folder = parent.join(format!("{name} stems"));
     for number in 2.. {
         if !folder.exists() {
@@ -124,7 +125,7 @@ impl Job {
                 write_bytes(path, &song_to_midi(&program, subsong, 1)?).map(|()| path.to_owned())?
             }
             Product::Stems { sample_rate } => {
-                let folder = new_folder(path, &self.snapshot.project.file.name);
+                let folder = new_folder(path, &self.snapshot);
                 // Unfinished files are gone by now, and only an empty folder can be removed.
                 self.write_stems(program, subsong, sample_rate, &folder)
                     .inspect_err(|_| _ = std::fs::remove_dir(&folder))?;

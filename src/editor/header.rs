@@ -1,17 +1,15 @@
 //! The top of the window: the sound's name, and what can be done with its file.
 
-use std::path::Path;
-
 use egui::{Align, Align2, FontId, Key, Layout, Modifiers, RichText, Sense, Shape, Stroke, Ui, vec2};
 use ingot_engine::catalogue::{self, Preference, Target};
 
 use super::BROWSER_WIDTH;
 use super::browser::Browser;
-use super::desk::{Desk, Patch, parameter};
-use super::errands::Errand;
+use super::desk::{Desk, Patch};
+use super::errands::{Errand, file_stem};
 use super::opener::Opener;
 use super::theme::*;
-use super::widgets::{self, Icon, icon_button, line};
+use super::widgets::{self, Icon, excerpt, icon_button, line};
 
 const ZOOMS: [f32; 7] = [0.75, 0.9, 1.0, 1.25, 1.5, 1.75, 2.0];
 
@@ -103,7 +101,7 @@ fn title(ui: &mut Ui, desk: &Desk, patch: Option<&Patch>) {
         (None, Some(patch)) => (patch.stored.name.as_str(), patch.stored.kind.name()),
         (None, None) => ("", ""),
     };
-    let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
+    let stem = file_stem(&desk.snapshot);
     let name = if name.trim().is_empty() { &stem } else { name };
     let state = if desk.session.is_loading() {
         "loading…"
@@ -112,7 +110,8 @@ fn title(ui: &mut Ui, desk: &Desk, patch: Option<&Patch>) {
     } else {
         ""
     };
-    let about: Vec<_> = [state, about, file].into_iter().filter(|part| !part.is_empty()).collect();
+    let about: Vec<_> =
+        [state, about, file].into_iter().filter(|part| !part.is_empty()).map(excerpt).collect();
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 40.0), Sense::hover());
     let (left, width) = (rect.left_center() + vec2(6.0, 0.0), rect.width() - 12.0);
     line(ui.painter(), left - vec2(0.0, 8.0), Align2::LEFT_CENTER, name, TITLE, TEXT, width);
@@ -125,7 +124,7 @@ fn title(ui: &mut Ui, desk: &Desk, patch: Option<&Patch>) {
         MUTED,
         width,
     );
-    response.on_hover_text(crate::files::printable(name));
+    response.on_hover_text(excerpt(name));
 }
 
 /// The lists beside the tabs: which instrument is played, and on which chip. Right to left.
@@ -144,12 +143,13 @@ pub fn choosers(ui: &mut Ui, desk: &mut Desk, patch: &Patch) {
         desk.change().set_preference(Preference { chip: Some(chip.id), voicing: Some(voicing.name.into()) });
     }
     if count > 1 {
-        let name =
-            |index: usize| format!("{index:02X}  {}", snapshot.instrument(index).map_or("", |it| &it.name));
+        let name = |index: usize| {
+            format!("{index:02X}  {}", excerpt(snapshot.instrument(index).map_or("", |it| &it.name)))
+        };
         let button = widgets::dropdown(ui, size, "Instrument", &name(patch.index), TEXT)
             .on_hover_text("The instrument that is shown, and that MIDI notes play");
         if let Some(index) = widgets::menu(&button, Some(patch.index), (0..count).map(name)) {
-            desk.set(parameter("instrument"), index as f32);
+            desk.choose_instrument(index);
         }
     }
 }

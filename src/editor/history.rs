@@ -98,15 +98,18 @@ impl Step {
     /// Gives the step that leads back again.
     fn revert(mut self, session: &Session, setter: &ParamSetter) -> Self {
         if let Some(snapshot) = &mut self.snapshot {
-            let earlier = std::mem::replace(snapshot, session.snapshot());
-            session.restore(&earlier);
+            let mut wanted = Arc::unwrap_or_clone(std::mem::replace(snapshot, session.snapshot()));
+            // Undoing an edit does not take back what the tracker has saved since.
+            let file = &snapshot.project.file;
+            if self.run != Some(Run::Loading) && file.path.is_some() && file.path == wanted.project.file.path
+            {
+                (wanted.project.file, wanted.document) = (file.clone(), snapshot.document.clone());
+            }
+            session.restore(&wanted);
         }
         for (&index, value) in &mut self.parameters {
-            session.parameters().set_once(
-                setter,
-                index,
-                std::mem::replace(value, session.parameters().get(index)),
-            );
+            let earlier = std::mem::replace(value, session.parameters().get(index));
+            session.parameters().set_once(setter, index, earlier);
         }
         self
     }

@@ -3,21 +3,26 @@
 use egui::{Align, Color32, Label, Layout, Popup, ProgressBar, RichText, ScrollArea, Ui};
 
 use super::browser::Browser;
-use super::desk::Desk;
+use super::desk::{CHOOSABLE_INSTRUMENTS, Desk};
 use super::errands::Errands;
 use super::theme::*;
-use super::widgets::{Icon, icon_button};
-use crate::files::printable;
+use super::widgets::{Icon, excerpt, icon_button};
+
+const UNREMEMBERED: &str = "A project cannot remember the choice of an instrument after number FF. \
+    Save it, and open the saved file.";
 
 /// A label that is cut short shows its whole text as a tooltip.
 fn message(ui: &mut Ui, text: &str, color: Color32) {
     ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-        ui.add(Label::new(RichText::new(printable(text)).size(12.0).color(color)).truncate());
+        ui.add(Label::new(RichText::new(excerpt(text)).size(12.0).color(color)).truncate());
     });
 }
 
 pub fn show(ui: &mut Ui, desk: &Desk, errands: &mut Errands, browser: &Browser) {
     let mut warnings = desk.snapshot.warnings.clone();
+    if desk.activity.instrument >= CHOOSABLE_INSTRUMENTS {
+        warnings.insert(0, UNREMEMBERED.to_owned());
+    }
     warnings.extend(
         browser.store.problem.iter().map(|problem| format!("Your settings are not being saved: {problem}")),
     );
@@ -28,7 +33,7 @@ pub fn show(ui: &mut Ui, desk: &Desk, errands: &mut Errands, browser: &Browser) 
             let button = ui.add(egui::Button::new(RichText::new(count).size(12.0).color(WARNING)).small());
             Popup::menu(&button).width(460.0).show(|ui| {
                 ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
-                    warnings.iter().for_each(|warning| _ = ui.add(Label::new(printable(warning)).wrap()));
+                    warnings.iter().for_each(|warning| _ = ui.add(Label::new(excerpt(warning)).wrap()));
                 });
             });
         }

@@ -35,18 +35,6 @@ pub struct Opener {
     last_audition_end: Option<Instant>,
 }
 
-impl Source {
-    pub fn is_loaded(&self, snapshot: &Snapshot) -> bool {
-        let file = &snapshot.project.file;
-        match self {
-            Self::Preset { name, bytes } => {
-                file.path.is_none() && file.name == *name && **file.bytes.bytes() == **bytes
-            }
-            Self::File(path) => file.path.as_ref() == Some(path),
-        }
-    }
-}
-
 impl Opener {
     pub fn open(&mut self, desk: &mut Desk, source: &Source, wish: Wish) {
         self.silence(desk.session);
@@ -97,11 +85,11 @@ impl Opener {
         if desk.snapshot.opening == before.opening {
             return;
         }
-        // What was set for the last sound would otherwise colour this one.
         desk.history.remember_load(&before);
-        desk.reset_sound_parameters();
-        desk.set(parameter("subsong"), 0.0);
-        desk.set(parameter("instrument"), wish.instrument.unwrap_or(0) as f32);
+        desk.reset_for_another_file();
+        if wish.instrument.is_none() {
+            desk.choose_instrument(0);
+        }
         wish.preference.iter().for_each(|preference| desk.session.set_preference(preference.clone()));
         self.present(desk, &wish);
     }
@@ -109,7 +97,7 @@ impl Opener {
     fn present(&mut self, desk: &mut Desk, wish: &Wish) {
         let has_song = desk.snapshot.song().is_some();
         if let Some(instrument) = wish.instrument {
-            desk.set(parameter("instrument"), instrument as f32);
+            desk.choose_instrument(instrument);
             if has_song {
                 desk.set(parameter("song_playback"), OFF as f32);
                 desk.session.preview(None);
@@ -117,12 +105,12 @@ impl Opener {
         } else if has_song && desk.count("song_playback") == OFF {
             desk.set(parameter("song_playback"), WITH_TRANSPORT as f32);
         }
-        // Notes that are held or played by the host are the audition already.
-        let is_played = desk.activity.keys & !(1 << AUDITION_KEY) != 0
-            || (desk.activity.keys != 0 && !self.has_just_auditioned());
         if !wish.is_auditioned {
             return;
         }
+        // Notes that are held or played by the host are the audition already.
+        let is_played = desk.activity.keys & !(1 << AUDITION_KEY) != 0
+            || (desk.activity.keys != 0 && !self.has_just_auditioned());
         if has_song && wish.instrument.is_none() {
             desk.session.preview((!desk.activity.host.playing).then_some(0.0));
         } else if !is_played {

@@ -6,8 +6,7 @@ use super::controls::group_card;
 use super::desk::Desk;
 use super::errands::Errand;
 use super::theme::*;
-use super::widgets::{self, Icon, card, icon_button, tiles};
-use crate::files::printable;
+use super::widgets::{self, Icon, card, excerpt, icon_button, tiles};
 use crate::project::Scala;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
@@ -34,7 +33,7 @@ fn slot(
         }
         let is_removed = loaded.is_ok() && icon_button(ui, Icon::Cross, "Remove", true).clicked();
         let (text, color) = loaded.map_or_else(|otherwise| (otherwise, FAINT), |name| (name, TEXT));
-        ui.add(Label::new(RichText::new(printable(text)).color(color)).truncate());
+        ui.add(Label::new(RichText::new(excerpt(text)).color(color)).truncate());
         is_removed
     });
     row.inner

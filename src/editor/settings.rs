@@ -68,35 +68,44 @@ pub fn usual_path() -> Option<PathBuf> {
     Some(folder.join("settings.json"))
 }
 
+type Change = Box<dyn Fn(&mut Settings) + Send>;
+
 /// The settings and their file. One that cannot be read is left alone, and changes stay in memory.
 pub struct Store {
     path: Option<PathBuf>,
     pub settings: Settings,
+    /// Those that the file lacks. They are made again to whatever is read from it.
+    unsaved: Vec<Change>,
     /// Why changes are not being saved.
     pub problem: Option<Failure>,
 }
 
 impl Store {
     pub fn new(path: Option<PathBuf>) -> Self {
-        Self { path, settings: Settings::default(), problem: None }
+        let mut store = Self { path, settings: Settings::default(), unsaved: Vec::new(), problem: None };
+        store.synchronize();
+        store
     }
 
-    /// Takes in what other instances have changed.
-    pub fn refresh(&mut self) {
-        let read =
-            self.path.as_deref().ok_or(Failure::new("there is no home folder")).and_then(Settings::read);
-        self.problem = read.map(|settings| self.settings = settings).err();
+    /// Takes in what other instances have changed, and saves what this one has.
+    pub fn synchronize(&mut self) {
+        self.problem = self.read_and_write().err();
     }
 
-    pub fn change(&mut self, change: impl FnOnce(&mut Settings)) {
-        let (unsaved, had_problem) = (self.settings.clone(), self.problem.is_some());
-        self.refresh();
-        if had_problem && self.path.as_ref().is_some_and(|path| !path.exists()) {
-            self.settings = unsaved;
+    fn read_and_write(&mut self) -> Result<(), Failure> {
+        let path = self.path.as_deref().ok_or(Failure::new("there is no home folder"))?;
+        self.settings = Settings::read(path)?;
+        if !self.unsaved.is_empty() {
+            self.unsaved.iter().for_each(|change| change(&mut self.settings));
+            self.settings.write(path)?;
+            self.unsaved.clear();
         }
+        Ok(())
+    }
+
+    pub fn change(&mut self, change: impl Fn(&mut Settings) + Send + 'static) {
         change(&mut self.settings);
-        if let (Some(path), None) = (&self.path, &self.problem) {
-            self.problem = self.settings.write(path).err();
-        }
+        self.unsaved.push(Box::new(change));
+        self.synchronize();
     }
 }

@@ -33,6 +33,8 @@ pub const DIGITS: FontId = FontId::monospace(11.0);
 
 pub fn install(context: &Context) {
     context.set_theme(Theme::Dark);
+    // The keys would go beyond the zooms that the window can be opened at.
+    context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
         style.text_styles = [
             (TextStyle::Small, SMALL),

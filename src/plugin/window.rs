@@ -11,7 +11,8 @@ use nice_plug::editor::{HostMethods, SpawnedEditor};
 use nice_plug::prelude::{Editor, ParentWindowHandle, ResizeHint};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor,
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp,
+    create_egui_editor,
 };
 
 use crate::editor::{App, DEFAULT_SHAPE, SMALLEST_SIZE};
@@ -21,6 +22,7 @@ use crate::session::{Session, WindowShape};
 const RESIZING: ResizeHint =
     ResizeHint::RESIZABLE.with_min_logical_size(LogicalSize::new(SMALLEST_SIZE[0], SMALLEST_SIZE[1]));
 const LONGEST_SIDE: f32 = 8192.0;
+const FAULT: &str = "The window met an internal fault. The sound and the project are safe.";
 
 #[derive(Clone)]
 pub struct Window {
@@ -51,9 +53,16 @@ impl Window {
         WindowShape { width: side(width, SMALLEST_SIZE[0]), height: side(height, SMALLEST_SIZE[1]), zoom }
     }
 
-    fn with_app<T>(&self, work: impl FnOnce(&mut App) -> T) -> T {
-        let mut app = self.app.lock().unwrap_or_else(PoisonError::into_inner);
-        work(app.get_or_insert_with(|| App::new(self.session.clone())))
+    /// Keeps a panic from reaching the host.
+    fn with_app(&self, work: impl FnOnce(&mut App)) {
+        let done = catch_unwind(AssertUnwindSafe(|| {
+            let mut app = self.app.lock().unwrap_or_else(PoisonError::into_inner);
+            work(app.get_or_insert_with(|| App::new(self.session.clone())));
+        }));
+        // Each new error asks for a frame, which would meet the same fault again.
+        if done.is_err() && self.session.snapshot().error != Some(Failure::new(FAULT)) {
+            self.session.set_error(Some(Failure::new(FAULT)));
+        }
     }
 
     fn screen(&self) -> MutexGuard<'_, Screen> {
@@ -134,13 +143,15 @@ impl NiceEguiApp for Opening {
         Ok(())
     }
 
-    fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         #[cfg(target_os = "linux")]
         drop(self.first_frame.take());
-        if catch_unwind(AssertUnwindSafe(|| self.window.with_app(|app| app.ui(ui)))).is_err() {
-            let message = "The window met an internal fault. The sound and the project are safe.";
-            self.window.session.set_error(Some(Failure::new(message)));
-        }
+        self.window.with_app(|app| app.ui(ui));
+        // The space bar starts and stops the host, unless something is being typed.
+        frame.set_key_capture(match ui.ctx().text_edit_focused() {
+            true => KeyCapture::CaptureAll,
+            false => KeyCapture::IgnoreKeys(vec![Key::Character(" ".into())]),
+        });
     }
 
     /// The size is in points, and its scale includes the zoom.
@@ -166,5 +177,29 @@ impl Drop for Opening {
     fn drop(&mut self) {
         self.window.screen().size = None;
         self.window.with_app(App::closed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_absurd_stored_shape_opens_at_the_nearest_sound_one() {
+        let window = Window::new(Session::new(false).0);
+        window.session.set_window_shape(WindowShape { width: 1e30, height: -5.0, zoom: 1e9 });
+        assert_eq!(window.shape(), WindowShape { width: 2048.0, height: 540.0, zoom: 4.0 });
+        window.session.set_window_shape(WindowShape { width: f32::NAN, ..DEFAULT_SHAPE });
+        assert_eq!(window.shape(), DEFAULT_SHAPE);
+    }
+
+    #[test]
+    fn a_panic_becomes_a_message_and_the_window_goes_on() {
+        let window = Window::new(Session::new(false).0);
+        window.with_app(|_| panic!("on purpose"));
+        assert_eq!(window.session.snapshot().error, Some(Failure::new(FAULT)));
+        let mut goes_on = false;
+        window.with_app(|_| goes_on = true);
+        assert!(goes_on);
     }
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use egui::{Key, Modifiers, Popup, Rect, Role, ScrollArea, TextEdit, Ui, WidgetInfo, vec2};
 use nice_plug_egui::RepaintNotifier;
 use row_view::{Click, ROW_HEIGHT};
-use rows::{Filter, Row, Shelf};
+use rows::{Choice, Filter, Row, Shelf};
 
 use super::desk::Desk;
 use super::errands::Errand;
@@ -23,6 +23,8 @@ use crate::files::printable;
 pub struct Browser {
     pub store: Store,
     pub scan: Scan,
+    /// Waiting for these to end would hold up the host for as long as a slow drive takes to answer.
+    cancelled_scans: Vec<Scan>,
     repaint: RepaintNotifier,
     filter: Filter,
     rows: Vec<Row>,
@@ -38,12 +40,12 @@ pub struct Browser {
 
 impl Browser {
     pub fn new(settings: Option<PathBuf>, repaint: RepaintNotifier) -> Self {
-        let mut store = Store::new(settings);
-        store.refresh();
+        let store = Store::new(settings);
         let (scan, filter) = (Scan::start(&store.settings, repaint.clone()), Filter::default());
         Self {
             store,
             scan,
+            cancelled_scans: Vec::new(),
             repaint,
             filter,
             rows: Vec::new(),
@@ -56,35 +58,39 @@ impl Browser {
     }
 
     pub fn rescan(&mut self) {
-        self.store.refresh();
+        self.store.synchronize();
         self.restart_scan();
     }
 
     fn restart_scan(&mut self) {
-        self.scan = Scan::start(&self.store.settings, self.repaint.clone());
+        self.scan.cancel();
+        let scan = Scan::start(&self.store.settings, self.repaint.clone());
+        self.cancelled_scans.push(std::mem::replace(&mut self.scan, scan));
         (self.rows, self.listed) = (Vec::new(), None);
     }
 
-    fn change_settings(&mut self, change: impl FnOnce(&mut Settings)) {
+    fn change_settings(&mut self, change: impl Fn(&mut Settings) + Send + 'static) {
         self.store.change(change);
         self.listed = None;
     }
 
     pub fn add_folder(&mut self, folder: PathBuf) {
-        self.change_settings(|settings| {
+        self.change_settings(move |settings| {
             settings.folders.retain(|other| *other != folder);
-            settings.folders.push(folder);
+            settings.folders.push(folder.clone());
         });
         self.restart_scan();
     }
 
     /// For a file that was opened or saved through a dialog.
     pub fn note_file(&mut self, path: &Path) {
-        self.change_settings(|settings| settings.note_recent(&path.to_string_lossy()));
+        let key = path.to_string_lossy().into_owned();
+        self.change_settings(move |settings| settings.note_recent(&key));
         self.restart_scan();
     }
 
     fn refresh_rows(&mut self, desk: &Desk) {
+        self.cancelled_scans.retain(|scan| !scan.is_finished());
         let wanted = Some((self.filter.clone(), self.scan.revision()));
         let is_stale = self.listed != wanted;
         if is_stale {
@@ -109,7 +115,7 @@ impl Browser {
         find(*chosen).or_else(|| find(None))
     }
 
-    fn choose(&mut self, desk: &mut Desk, opener: &mut Opener, (entry, instrument): (usize, Option<usize>)) {
+    fn choose(&mut self, desk: &mut Desk, opener: &mut Opener, (entry, instrument): Choice) {
         let Entry { key, source, .. } = self.scan.entry(entry);
         self.cursor = Some((key.clone(), instrument));
         opener.choose(
@@ -188,7 +194,7 @@ impl Browser {
             let audition = self.store.settings.audition;
             let icon = if audition { Icon::Speaker } else { Icon::MutedSpeaker };
             if icon_button(ui, icon, "Play each sound as it is chosen", true).clicked() {
-                self.change_settings(|settings| settings.audition = !audition);
+                self.change_settings(move |settings| settings.audition = !audition);
             }
             Popup::menu(&icon_button(ui, Icon::Folder, "Your folders", true))
                 .show(|ui| self.folder_menu(ui, desk));
@@ -218,7 +224,8 @@ impl Browser {
         for folder in self.store.settings.folders.clone() {
             ui.horizontal(|ui| {
                 if icon_button(ui, Icon::Cross, "Take this folder off the list", true).clicked() {
-                    self.change_settings(|settings| settings.folders.retain(|other| *other != folder));
+                    let folder = folder.clone();
+                    self.change_settings(move |settings| settings.folders.retain(|other| *other != folder));
                     self.restart_scan();
                 }
                 ui.add(egui::Label::new(printable(&folder.to_string_lossy())).truncate());
@@ -263,25 +270,39 @@ impl Browser {
                 }
             },
         );
-        let Some((click, choice)) = clicked else { return };
+        if let Some((click, choice)) = clicked {
+            self.obey(desk, opener, click, choice);
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn obey(&mut self, desk: &mut Desk, opener: &mut Opener, click: Click, choice: Choice) {
         let key = self.scan.entry(choice.0).key.clone();
         match click {
-            Click::Fold => toggle(&mut self.filter.unfolded, key),
-            Click::Star => self.change_settings(|settings| toggle(&mut settings.favourites, key)),
+            Click::Fold => {
+                let is_folded = !self.filter.unfolded.contains(&key);
+                set_member(&mut self.filter.unfolded, &key, is_folded);
+            }
+            Click::Star => {
+                // As this window shows it, for another may have starred it meanwhile.
+                let is_starred = self.store.settings.favourites.contains(&key);
+                self.change_settings(move |settings| set_member(&mut settings.favourites, &key, !is_starred));
+            }
             Click::Name => {
                 self.choose(desk, opener, choice);
                 // On that shelf the rows would move under the pointer.
                 if self.filter.shelf != Shelf::Recent {
-                    self.change_settings(|settings| settings.note_recent(&key));
+                    self.change_settings(move |settings| settings.note_recent(&key));
                 }
             }
         }
-        ui.ctx().request_repaint();
     }
 }
 
-fn toggle(set: &mut BTreeSet<String>, key: String) {
-    if !set.remove(&key) {
-        set.insert(key);
+fn set_member(set: &mut BTreeSet<String>, key: &str, is_member: bool) {
+    if is_member {
+        set.insert(key.to_owned());
+    } else {
+        set.remove(key);
     }
 }

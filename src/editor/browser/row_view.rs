@@ -1,15 +1,17 @@
 //! One row of the browser.
 
-use egui::{Align2, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
+use egui::{Align2, Color32, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 
 use super::rows::{Filter, Row};
-use crate::editor::library::Scan;
+use crate::editor::library::{Entry, Scan};
 use crate::editor::settings::Settings;
 use crate::editor::theme::*;
-use crate::editor::widgets::{Icon, line};
-use crate::files::printable;
+use crate::editor::widgets::{Icon, excerpt, line};
 
 pub const ROW_HEIGHT: f32 = 23.0;
+/// The room for the arrow at the left, and for the star at the right.
+const BUTTON_WIDTH: f32 = 20.0;
+const TAG_WIDTH: f32 = 62.0;
 
 #[derive(Clone, Copy)]
 pub enum Click {
@@ -36,97 +38,98 @@ pub fn show(
     let (entry, (_, rect)) = (scan.entry(index), ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT)));
     let id = ui.scope_id().with((index, std::mem::discriminant(&row), row.choice()));
     let response = ui.interact(rect, id, if row.choice().is_some() { Sense::CLICK } else { Sense::hover() });
-    let (painter, details) = (ui.painter(), entry.readable());
-    let at = |x: f32| rect.left_center() + vec2(x, 0.0);
-    let (name, tag, indent) = match (row, details, entry.details()) {
-        (Row::Heading(_), ..) => {
-            let heading = entry.heading.to_uppercase();
-            line(
-                painter,
-                at(4.0) + vec2(0.0, 2.0),
-                Align2::LEFT_CENTER,
-                &heading,
-                SMALL,
-                ACCENT.gamma_multiply(0.8),
-                rect.width() - 8.0,
-            );
-            response.on_hover_text(printable(&entry.heading));
-            return None;
+    match (row, entry.details()) {
+        (Row::Heading(_), _) => {
+            remark(ui, response, &entry.heading.to_uppercase(), vec2(4.0, 2.0), ACCENT.gamma_multiply(0.8))
         }
-        (Row::Reason(_), _, Some(Err(reason))) => {
-            let reason = reason.to_string();
-            line(
-                painter,
-                at(20.0) - vec2(0.0, 3.0),
-                Align2::LEFT_CENTER,
-                &reason,
-                SMALL,
-                ERROR,
-                rect.width() - 24.0,
-            );
-            response.widget_info(|| WidgetInfo::labeled(Role::Label, true, &reason));
-            response.on_hover_text(reason);
-            return None;
+        (Row::Reason(_), Some(Err(reason))) => {
+            remark(ui, response, &reason.to_string(), vec2(BUTTON_WIDTH, -3.0), ERROR)
         }
-        (Row::Instrument(_, number), Some(details), _) => {
+        (Row::Instrument(_, number), Some(Ok(details))) => {
             let (name, kind) = &details.instruments[number];
-            (format!("{number:02X}  {name}"), brief(kind), 28.0)
+            let sound = Sound { name: &format!("{number:02X}  {name}"), tag: brief(kind), color: TEXT };
+            return sound.show(ui, &response, BUTTON_WIDTH + GAP, is_chosen);
         }
-        (_, Some(details), _) if details.is_song => (entry.name.clone(), "Song", 20.0),
-        (_, Some(details), _) if details.unfolds() => (entry.name.clone(), "Bank", 20.0),
-        _ => (
-            entry.name.clone(),
-            details.and_then(|details| details.chips.first()).map_or("", |kind| brief(kind)),
-            20.0,
-        ),
-    };
-    response.widget_info(|| WidgetInfo::selected(Role::ListItem, true, is_chosen, &name));
-    let is_hovered = response.contains_pointer();
-    if is_chosen || is_hovered {
-        painter.rect_filled(rect, RADIUS, if is_chosen { EMBER } else { CARD });
+        _ => {
+            let click = Sound::of_file(entry).show(ui, &response, BUTTON_WIDTH, is_chosen);
+            return click.or(file_buttons(ui, &response, entry, filter, settings));
+        }
     }
-    let tag = line(
-        painter,
-        at(rect.width() - 24.0),
-        Align2::RIGHT_CENTER,
-        tag,
-        SMALL,
-        if is_chosen { MUTED } else { FAINT },
-        62.0,
-    );
-    let is_broken = matches!(entry.details(), Some(Err(_)));
-    let color = if is_chosen {
-        ACCENT
-    } else if is_broken {
-        FAINT
-    } else {
-        TEXT
-    };
-    let room = tag.left() - rect.left() - indent - 6.0;
-    let is_cut =
-        line(painter, at(indent), Align2::LEFT_CENTER, &name, BODY, color, room).width() > room - 14.0;
-    let mut click = response.clicked().then_some(Click::Name);
-    if is_cut {
-        response.on_hover_text(printable(&name));
+    None
+}
+
+/// A row that cannot be chosen.
+fn remark(ui: &Ui, response: Response, text: &str, offset: Vec2, color: Color32) {
+    let (at, width) = (response.rect.left_center() + offset, response.rect.width() - offset.x - 4.0);
+    line(ui.painter(), at, Align2::LEFT_CENTER, text, SMALL, color, width);
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, text));
+    response.on_hover_text(excerpt(text));
+}
+
+/// A row that can.
+struct Sound<'a> {
+    name: &'a str,
+    tag: &'a str,
+    color: Color32,
+}
+
+impl<'a> Sound<'a> {
+    fn of_file(entry: &'a Entry) -> Self {
+        let (tag, color) = match entry.details() {
+            Some(Ok(details)) if details.is_song => ("Song", TEXT),
+            Some(Ok(details)) if details.unfolds() => ("Bank", TEXT),
+            Some(Ok(details)) => (details.chips.first().map_or("", |kind| brief(kind)), TEXT),
+            Some(Err(_)) => ("", FAINT),
+            None => ("", TEXT),
+        };
+        Self { name: &entry.name, tag, color }
     }
-    let mut button = |x: f32, verb: &str, action: Click| {
-        let response =
-            ui.interact(Rect::from_center_size(at(x), Vec2::splat(20.0)), id.with(verb), Sense::CLICK);
-        response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("{verb} {name}")));
-        click = click.or(response.clicked().then_some(action));
+
+    fn show(&self, ui: &Ui, response: &Response, indent: f32, is_chosen: bool) -> Option<Click> {
+        let (painter, rect) = (ui.painter(), response.rect);
+        response.widget_info(|| WidgetInfo::selected(Role::ListItem, true, is_chosen, self.name));
+        if is_chosen || response.contains_pointer() {
+            painter.rect_filled(rect, RADIUS, if is_chosen { EMBER } else { CARD });
+        }
+        let (color, tag_color) = if is_chosen { (ACCENT, MUTED) } else { (self.color, FAINT) };
+        let right = rect.right_center() - vec2(BUTTON_WIDTH + 4.0, 0.0);
+        let tag = line(painter, right, Align2::RIGHT_CENTER, self.tag, SMALL, tag_color, TAG_WIDTH);
+        let left = rect.left_center() + vec2(indent, 0.0);
+        let room = tag.left() - left.x - 6.0;
+        let name = line(painter, left, Align2::LEFT_CENTER, self.name, BODY, color, room);
+        let may_be_cut = name.width() > room - BODY.size;
+        if may_be_cut {
+            response.clone().on_hover_text(excerpt(self.name));
+        }
+        response.clicked().then_some(Click::Name)
+    }
+}
+
+fn file_buttons(
+    ui: &Ui,
+    row: &Response,
+    entry: &Entry,
+    filter: &Filter,
+    settings: &Settings,
+) -> Option<Click> {
+    let is_clicked = |center, verb: &str| {
+        let area = Rect::from_center_size(center, Vec2::splat(BUTTON_WIDTH));
+        let response = ui.interact(area, row.id.with(verb), Sense::CLICK);
+        response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("{verb} {}", entry.name)));
+        response.clicked()
     };
-    if let Row::File(_) = row {
-        if details.is_some_and(|details| details.unfolds()) {
-            let icon = if filter.unfolded.contains(&entry.key) { Icon::Down } else { Icon::Right };
-            icon.paint(painter, at(10.0), 4.0, MUTED);
-            button(10.0, "Unfold", Click::Fold);
-        }
-        button(rect.width() - 13.0, "Favourite", Click::Star);
-        if settings.favourites.contains(&entry.key) {
-            Icon::FullStar.paint(painter, at(rect.width() - 13.0), 5.0, ACCENT);
-        } else if is_hovered {
-            Icon::Star.paint(painter, at(rect.width() - 13.0), 5.0, MUTED);
-        }
+    let arrow = row.rect.left_center() + vec2(10.0, 0.0);
+    let star = row.rect.right_center() - vec2(13.0, 0.0);
+    let mut click = is_clicked(star, "Favourite").then_some(Click::Star);
+    if settings.favourites.contains(&entry.key) {
+        Icon::FullStar.paint(ui.painter(), star, 5.0, ACCENT);
+    } else if row.contains_pointer() {
+        Icon::Star.paint(ui.painter(), star, 5.0, MUTED);
+    }
+    if entry.readable().is_some_and(|details| details.unfolds()) {
+        let icon = if filter.unfolded.contains(&entry.key) { Icon::Down } else { Icon::Right };
+        icon.paint(ui.painter(), arrow, 4.0, MUTED);
+        click = click.or(is_clicked(arrow, "Unfold").then_some(Click::Fold));
     }
     click
 }

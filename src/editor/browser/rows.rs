@@ -32,9 +32,12 @@ pub enum Row {
     Reason(usize),
 }
 
+/// An entry, and perhaps one of its instruments.
+pub type Choice = (usize, Option<usize>);
+
 impl Row {
-    /// The entry and the instrument that choosing it opens.
-    pub fn choice(self) -> Option<(usize, Option<usize>)> {
+    /// What choosing it opens.
+    pub fn choice(self) -> Option<Choice> {
         match self {
             Self::File(entry) => Some((entry, None)),
             Self::Instrument(entry, instrument) => Some((entry, Some(instrument))),

@@ -1,22 +1,18 @@
 //! Knobs, lists and switches for parameters and instrument fields, made from their tables.
 
 mod field;
+mod layout;
 
-use egui::{Align, Align2, Color32, Layout, Rect, Sense, Ui, UiBuilder, Vec2, pos2, vec2};
+use egui::{Align, Align2, Color32, Layout, Sense, Ui, UiBuilder, Vec2, vec2};
 pub use field::FieldControl;
 use ingot_engine::parameters::{self, Kind, Style};
+pub use layout::PANEL_HEIGHT;
+use layout::{CHOICE_HEIGHT, COLUMN_WIDTH, STACK_GAP, SWITCH_HEIGHT, arrange};
 
 use super::desk::{Desk, parameter};
 use super::theme::*;
 use super::widgets::{self, Change, KNOB_SIZE, Knob};
 use super::words;
-
-const COLUMN_WIDTH: f32 = 102.0;
-/// A list and two switches.
-pub const PANEL_HEIGHT: f32 = 79.0;
-const CHOICE_HEIGHT: f32 = 35.0;
-const SWITCH_HEIGHT: f32 = 20.0;
-const STACK_GAP: f32 = 2.0;
 
 #[derive(Clone, Copy)]
 pub enum Control<'a> {
@@ -138,6 +134,7 @@ fn choice(ui: &mut Ui, reading: &Knob, names: &[&str]) -> Option<Change> {
         COLUMN_WIDTH,
     );
     let chosen = reading.value as usize;
+    // The box is narrower than the list.
     let shown = match names.get(chosen) {
         Some(name) if name.starts_with("As in the") => "As written".to_owned(),
         Some(&"With the transport") => "Transport".to_owned(),
@@ -152,44 +149,6 @@ fn choice(ui: &mut Ui, reading: &Knob, names: &[&str]) -> Option<Change> {
     );
     let picked = widgets::menu(&response, Some(chosen), names).map(|index| Change::To(index as f32));
     picked.or(response.double_clicked().then_some(Change::Reset))
-}
-
-/// Where things of these heights go, the knobs first and the switches last. The lists and switches
-/// are stacked beside the knobs if all fit in the width, and otherwise run on below them.
-fn arrange(heights: &[f32], width: f32) -> Vec<Rect> {
-    let (knobs, others) = heights.split_at(heights.partition_point(|&height| height == KNOB_SIZE.y));
-    let (column, mut stack, mut top) = (COLUMN_WIDTH + 3.0, 0.0, 0.0);
-    let mut stacked = Vec::new();
-    for &height in others {
-        if top + height > PANEL_HEIGHT {
-            (stack, top) = (stack + column, 0.0);
-        }
-        stacked.push(Rect::from_min_size(pos2(stack, top), vec2(COLUMN_WIDTH, height)));
-        top += height + STACK_GAP;
-    }
-    let spare = (width - stacked.last().map_or(0.0, |last| last.right() + 4.0)) / knobs.len().max(1) as f32;
-    let fits = spare >= KNOB_SIZE.x;
-    let pitch = if fits { spare.min(KNOB_SIZE.x + 12.0).floor() } else { KNOB_SIZE.x };
-    let across = ((width / pitch) as usize).max(1);
-    let inset = if fits && !others.is_empty() { 4.0 } else { 0.0 };
-    let knob =
-        |index: usize| pos2((index % across) as f32 * pitch, inset + (index / across) as f32 * KNOB_SIZE.y);
-    let mut places: Vec<_> =
-        (0..knobs.len()).map(|index| Rect::from_min_size(knob(index), KNOB_SIZE)).collect();
-    if fits {
-        let left = knobs.len() as f32 * pitch + 4.0;
-        places.extend(stacked.iter().map(|place| place.translate(vec2(left, 0.0))));
-        return places;
-    }
-    let mut bottom = places.last().map_or(0.0, Rect::bottom) - 4.0;
-    for row in others.chunks((((width + 3.0) / column) as usize).max(1)) {
-        bottom += row[0] + 4.0;
-        let place = |(index, &height)| {
-            Rect::from_min_size(pos2(index as f32 * column, bottom - height), vec2(COLUMN_WIDTH, height))
-        };
-        places.extend(row.iter().enumerate().map(place));
-    }
-    places
 }
 
 pub fn panel(ui: &mut Ui, desk: &mut Desk, controls: &[Control], color: Color32) {

@@ -7,16 +7,18 @@ mod fields;
 use algorithm::Routing;
 use egui::{Color32, Role, TextEdit, Ui, WidgetInfo, vec2};
 use envelope::Envelope;
-pub use fields::{FILTER_FIELDS, UNAUTOMATED_FIELDS};
+pub use fields::{FILTER_FIELDS, UNAUTOMATED_FIELDS, UNAUTOMATED_OPERATOR_FIELDS};
 use ingot_engine::parameters::{CHIP_FIELDS, FM_FIELDS, Field, OPERATOR_FIELDS, operator_order};
 
 use super::controls::{Control, FieldControl, PANEL_HEIGHT, panel};
 use super::desk::{Desk, Patch};
 use super::macros;
 use super::theme::*;
-use super::widgets::{self, card};
+use super::widgets::{self, LONGEST_TEXT, card};
 
 const GRAPH_WIDTH: f32 = 176.0;
+const ONLY_THIS_HELP: &str = "Off, the controls move the host's parameters, which can be automated and act on \
+    all of the file's instruments.";
 
 fn present<'a>(
     patch: &'a Patch,
@@ -86,16 +88,17 @@ fn identity(ui: &mut Ui, desk: &mut Desk, patch: &Patch, edits_one_instrument: &
         ui.set_width(GRAPH_WIDTH);
         ui.spacing_mut().item_spacing.y = 5.0;
         widgets::caption(ui, patch.stored.kind.name(), MUTED);
-        let mut name = patch.stored.name.clone();
-        let field = ui.add(TextEdit::singleline(&mut name).hint_text("Name").margin(vec2(8.0, 4.0)).desired_width(f32::INFINITY));
+        let mut name: String = patch.stored.name.chars().take(LONGEST_TEXT).collect();
+        let field = TextEdit::singleline(&mut name).hint_text("Name").char_limit(LONGEST_TEXT);
+        let field = ui.add(field.margin(vec2(8.0, 4.0)).desired_width(f32::INFINITY));
         field.widget_info(|| WidgetInfo::labeled(Role::TextInput, true, "Instrument name"));
         if field.changed() {
             desk.edit(patch, |instrument| instrument.name = name.replace('\0', ""));
         }
         if desk.snapshot.instrument_count() > 1 {
             let label = "Edit only this instrument";
-            let help = "Off, the controls move the host's parameters, which can be automated and act on all of the file's instruments.";
-            *edits_one_instrument ^= widgets::switch(ui, vec2(GRAPH_WIDTH, 20.0), label, label, *edits_one_instrument).on_hover_text(help).clicked();
+            let switch = widgets::switch(ui, vec2(GRAPH_WIDTH, 20.0), label, label, *edits_one_instrument);
+            *edits_one_instrument ^= switch.on_hover_text(ONLY_THIS_HELP).clicked();
         }
     });
 }
@@ -111,7 +114,7 @@ fn fm(ui: &mut Ui, desk: &mut Desk, patch: &Patch, fields: &[FieldControl], edit
     });
     for number in 0..operator_order(&patch.baked).len() {
         let color = if routing.is_carrier(number) { ACCENT } else { COOL };
-        let fields = present(patch, OPERATOR_FIELDS, Some(number));
+        let fields = present(patch, OPERATOR_FIELDS.iter().chain(UNAUTOMATED_OPERATOR_FIELDS), Some(number));
         card(ui, "", |ui| section(ui, desk, &fields, &format!("OP {}", number + 1), color));
     }
 }

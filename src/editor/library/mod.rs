@@ -9,7 +9,9 @@ use ingot_engine::catalogue;
 use ingot_formats::{Content, Document};
 pub use scan::Scan;
 
+use super::widgets::excerpt;
 use crate::files::{Failure, read_document};
+use crate::session::Snapshot;
 
 /// Each with its category and its file name.
 const PRESETS: &[(&str, &str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/presets.rs"));
@@ -19,6 +21,18 @@ const PRESET_PREFIX: &str = "factory:";
 pub enum Source {
     Preset { name: &'static str, bytes: &'static [u8] },
     File(PathBuf),
+}
+
+impl Source {
+    pub fn is_loaded(&self, snapshot: &Snapshot) -> bool {
+        let file = &snapshot.project.file;
+        match self {
+            Self::Preset { name, bytes } => {
+                file.path.is_none() && file.name == *name && **file.bytes.bytes() == **bytes
+            }
+            Self::File(path) => file.path.as_ref() == Some(path),
+        }
+    }
 }
 
 pub struct Entry {
@@ -44,16 +58,21 @@ pub struct Details {
 
 impl Details {
     fn of(document: &Document) -> Self {
-        let instruments: Vec<_> =
-            document.content.bank().instruments.iter().map(|it| (it.name.clone(), it.kind.name())).collect();
+        let instruments: Vec<_> = document
+            .content
+            .bank()
+            .instruments
+            .iter()
+            .map(|it| (excerpt(&it.name), it.kind.name()))
+            .collect();
         let mut chips: Vec<_> = instruments.iter().map(|&(_, kind)| kind).collect();
         chips.sort_unstable();
         chips.dedup();
-        let mut words: Vec<&str> =
-            instruments.iter().map(|(name, _)| name.as_str()).chain(chips.clone()).collect();
+        let mut words: Vec<_> = instruments.iter().map(|(name, _)| name.clone()).collect();
+        words.extend(chips.iter().map(ToString::to_string));
         if let Content::Song(song) = &document.content {
-            words.extend([&*song.name, &*song.author]);
-            words.extend(song.chips.iter().map(|chip| catalogue::name_of(chip.id)));
+            words.extend([excerpt(&song.name), excerpt(&song.author)]);
+            words.extend(song.chips.iter().map(|chip| catalogue::name_of(chip.id).to_owned()));
         }
         let (words, is_song) =
             (words.join("\n").to_lowercase(), matches!(document.content, Content::Song(_)));

@@ -53,9 +53,8 @@ impl Scan {
 
     pub fn entry(&self, index: usize) -> &Entry {
         let Findings { presets, files, .. } = &*self.findings;
-        presets
-            .get(index)
-            .unwrap_or_else(|| &files.get().map_or(&[][..], Vec::as_slice)[index - presets.len()])
+        let files = files.get().map_or(&[][..], Vec::as_slice);
+        presets.get(index).unwrap_or_else(|| &files[index - presets.len()])
     }
 
     /// The folders that could not be listed.
@@ -71,12 +70,17 @@ impl Scan {
     pub fn is_finished(&self) -> bool {
         self.findings.is_finished.load(Ordering::Acquire)
     }
+
+    /// It finishes once the file or the folder that it is at has been read.
+    pub fn cancel(&self) {
+        self.findings.is_cancelled.store(true, Ordering::Relaxed);
+    }
 }
 
 impl Drop for Scan {
     /// The host may unload the library next, so the thread must be gone by then.
     fn drop(&mut self) {
-        self.findings.is_cancelled.store(true, Ordering::Relaxed);
+        self.cancel();
         _ = self.thread.take().map(JoinHandle::join);
     }
 }

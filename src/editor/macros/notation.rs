@@ -3,7 +3,8 @@
 
 use ingot_formats::Macro;
 
-use super::table::Scale;
+use super::lane::Scale;
+use crate::editor::widgets::excerpt;
 
 pub const MOST_STEPS: usize = 255;
 
@@ -36,21 +37,24 @@ pub fn read(text: &str, source: &Macro, scale: Scale) -> Result<Macro, String> {
     let mut read = source.clone();
     (read.values, read.loop_point, read.release_point) = (Vec::new(), None, None);
     let (lowest, highest) = scale.range();
-    for word in
-        text.replace('|', " | ").replace('/', " / ").replace(',', " ").replace('−', "-").split_whitespace()
-    {
+    // Files hold values beyond the usual range, and those may stay.
+    let is_allowed = |&value: &i32| {
+        (lowest..=highest).contains(&value) || source.values.iter().any(|&kept| split(kept, scale).0 == value)
+    };
+    let spaced = text.replace('|', " | ").replace('/', " / ").replace(',', " ").replace('−', "-");
+    for word in spaced.split_whitespace() {
         let here = u8::try_from(read.values.len()).ok();
         match word {
             "|" => read.loop_point = here,
             "/" => read.release_point = here,
             _ => {
                 let fixed = word.strip_prefix('@').filter(|_| scale == Scale::Semitones);
-                // Files hold values beyond the usual range, and those may stay.
-                let value = fixed.unwrap_or(word).parse().ok();
-                let value =
-                    value.filter(|value| (lowest..=highest).contains(value) || source.values.contains(value));
-                let value = value
-                    .ok_or_else(|| format!("“{word}” is not a whole number from {lowest} to {highest}."))?;
+                let Some(value) = fixed.unwrap_or(word).parse().ok().filter(is_allowed) else {
+                    return Err(format!(
+                        "“{}” is not a whole number from {lowest} to {highest}.",
+                        excerpt(word)
+                    ));
+                };
                 read.values.push(join(value, fixed.is_some()));
             }
         }
@@ -71,6 +75,12 @@ mod tests {
         assert_eq!(source.values, [0, 12, 60 | Macro::FIXED, -3, -2 ^ Macro::FIXED]);
         assert_eq!((source.loop_point, source.release_point), (Some(2), Some(4)));
         assert_eq!(write(&source, Scale::Semitones), "0 12 | @60 -3 / @-2");
+    }
+
+    #[test]
+    fn a_fixed_note_beyond_the_usual_range_may_stay() {
+        let source = Macro::sequence(ingot_formats::ChannelMacro::Arpeggio, vec![130 | Macro::FIXED]);
+        assert_eq!(read("@130 1", &source, Scale::Semitones).unwrap().values, [130 | Macro::FIXED, 1]);
     }
 
     #[test]

@@ -1,92 +1,51 @@
-//! Which macros each kind of instrument has, with their names and ranges.
+//! Which macros an instrument has: those that most chips share, the operators', and any others.
 
-use ingot_engine::parameters::{OPERATOR_FIELDS, operator_order};
+use ingot_engine::parameters::{CHIP_FIELDS, OPERATOR_FIELDS, operator_order};
 use ingot_formats::ChannelMacro::*;
-use ingot_formats::{Instrument, InstrumentKind as Kind, MacroTarget, OperatorMacro as Operator};
+use ingot_formats::{Instrument, InstrumentKind as Kind, Macro, MacroKind, MacroTarget, OperatorMacro};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Scale {
-    Levels(i32, i32),
-    /// So many switches, one for each bit.
-    Bits(u32),
-    Semitones,
-    Pitch,
-}
-use Scale::{Bits, Levels};
+use super::chips;
+use super::lane::{Lane, Scale, lane, level, switch, switches};
 
-impl Scale {
-    pub fn range(self) -> (i32, i32) {
-        match self {
-            Levels(lowest, highest) => (lowest, highest),
-            Bits(count) => (0, (1 << count) - 1),
-            Self::Semitones => (-120, 120),
-            Self::Pitch => (-2048, 2047),
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Lane {
-    pub target: MacroTarget,
-    pub name: String,
-    pub scale: Scale,
-}
-
-#[derive(Default)]
-struct Lanes(Vec<Lane>);
-
-impl Lanes {
-    fn add(&mut self, target: impl Into<MacroTarget>, name: impl Into<String>, scale: Scale) -> &mut Self {
-        let target = target.into();
-        if self.0.iter().all(|lane| lane.target != target) {
-            self.0.push(Lane { target, name: name.into(), scale });
-        }
-        self
-    }
-
-    fn up_to(&mut self, target: impl Into<MacroTarget>, name: impl Into<String>, highest: i32) -> &mut Self {
-        self.add(target, name, Levels(0, highest))
-    }
-
-    /// A macro that gives the value itself, or else a change to it at each step.
-    fn sweep(
-        &mut self,
-        target: impl Into<MacroTarget>,
-        name: impl Into<String>,
-        highest: i32,
-        is_absolute: bool,
-    ) -> &mut Self {
-        self.add(target, name, Levels(if is_absolute { 0 } else { -highest }, highest))
-    }
-}
+const SIDES: &[&str] = &["Right", "Left"];
 
 /// Those that the chip heeds, and after them any other that the instrument holds.
 pub fn lanes(instrument: &Instrument, wavetable_count: usize) -> Vec<Lane> {
-    let (mut lanes, kind) = (Lanes::default(), instrument.kind);
+    let groups = [
+        common(instrument, wavetable_count),
+        chips::own_lanes(instrument),
+        panning(instrument.kind),
+        Vec::from_iter(has_phase_reset(instrument.kind).then(|| switch(PhaseReset, "Phase reset"))),
+        operators(instrument),
+        instrument.macros.iter().map(foreign).collect(),
+    ];
+    let mut lanes: Vec<Lane> = Vec::new();
+    for lane in groups.into_iter().flatten() {
+        if lanes.iter().all(|earlier| earlier.target != lane.target) {
+            lanes.push(lane);
+        }
+    }
+    lanes
+}
+
+fn common(instrument: &Instrument, wavetable_count: usize) -> Vec<Lane> {
+    let (mut lanes, kind) = (Vec::new(), instrument.kind);
     if kind != Kind::Msm6258 {
-        lanes.up_to(Volume, "Volume", loudest(kind));
+        let is_ignored = kind == Kind::GameBoy && !instrument.game_boy.software_envelope;
+        let name = if is_ignored { "Volume (needs Soft envelope)" } else { "Volume" };
+        lanes.push(level(Volume, name, loudest(kind)).resting_at_top());
     }
     if !matches!(kind, Kind::Msm6258 | Kind::Msm6295 | Kind::AdpcmA) {
-        lanes.add(Arpeggio, "Arpeggio", Scale::Semitones);
+        lanes.push(lane(Arpeggio, "Arpeggio", Scale::Semitones));
         if kind != Kind::Msm5232 {
-            lanes.add(Pitch, "Pitch", Scale::Pitch);
+            lanes.push(lane(Pitch, "Pitch", Scale::Pitch).adding_up());
         }
     }
     if has_wavetables(instrument) {
-        lanes.up_to(Waveform, "Wavetable", wavetable_count.clamp(2, 256) as i32 - 1);
+        let first = if kind == Kind::Namco163 { instrument.namco163.wave.max(0) } else { 0 };
+        lanes.push(level(Waveform, "Wavetable", wavetable_count.max(2) as i32 - 1).resting_at(first));
     }
-    particular(&mut lanes, instrument);
-    panning(&mut lanes, kind);
-    if has_phase_reset(kind) {
-        lanes.add(PhaseReset, "Phase reset", Bits(1));
-    }
-    operators(&mut lanes, instrument);
-    for source in instrument.macros.iter() {
-        let (lowest, highest) =
-            source.values.iter().fold((0, 1), |(low, high), &value| (value.min(low), value.max(high)));
-        lanes.add(source.target, format!("Macro {}", source.target.code()), Levels(lowest, highest));
-    }
-    lanes.0
+    lanes
 }
 
 fn loudest(kind: Kind) -> i32 {
@@ -110,193 +69,109 @@ fn loudest(kind: Kind) -> i32 {
 }
 
 fn has_wavetables(instrument: &Instrument) -> bool {
-    use Kind::*;
-    match instrument.kind {
-        GameBoy | PcEngine | Fds | VirtualBoy | Namco163 | Scc | WonderSwan | X1010 | NamcoWsg | Sm8521 => {
-            true
-        }
-        Sample | Snes | GbaDma | GbaMinMod => instrument.sample.use_wavetable,
-        Sid3 => instrument.sid3.use_wavetable,
-        _ => false,
-    }
+    (instrument.kind == Kind::Sid3 && instrument.sid3.use_wavetable)
+        || CHIP_FIELDS.iter().any(|field| field.id == "wavetable" && (field.range)(instrument).is_some())
 }
 
 #[rustfmt::skip]
 fn has_phase_reset(kind: Kind) -> bool {
     use Kind::*;
-    !matches!(kind, C64 | Tia | Saa1099 | Vic | Pet | Fds | Namco163 | Scc | Pokey | Beeper | Vera | Vrc6Saw | Snes | NamcoWsg
-        | Msm5232 | PokemonMini | Supervision | Sm8521 | Pv1000 | Bifurcator | Upd1771c | Klattsch)
+    !matches!(kind, C64 | Tia | Saa1099 | Vic | Pet | Fds | Namco163 | Scc | Pokey | Beeper | Vera | Vrc6Saw
+        | Snes | NamcoWsg | Msm5232 | PokemonMini | Supervision | Sm8521 | Pv1000 | Bifurcator | Upd1771c
+        | Klattsch)
 }
 
-fn panning(lanes: &mut Lanes, kind: Kind) {
+fn panning(kind: Kind) -> Vec<Lane> {
     use Kind::*;
-    let sides = |lanes: &mut Lanes, highest| {
-        _ = lanes.up_to(PanLeft, "Left level", highest).up_to(PanRight, "Right level", highest)
+    let outputs = |names| vec![switches(PanLeft, "Panning", names).resting_at_top()];
+    let position = |left, right| vec![lane(PanLeft, "Panning", Scale::Levels(left, right))];
+    let levels = |highest| {
+        let sides = [(PanLeft, "Left level"), (PanRight, "Right level")];
+        sides.map(|(target, name)| level(target, name, highest).resting_at_top()).into()
     };
-    let single = |lanes: &mut Lanes, scale| _ = lanes.add(PanLeft, "Panning", scale);
     match kind {
         Sn76489 | Opn | Opm | Opz | Esfm | GameBoy | Vera | Msm6258 | AdpcmA | AdpcmB | Supervision
-        | GbaDma => single(lanes, Bits(2)),
-        Opl | OplDrums => single(lanes, Bits(4)),
-        K053260 => single(lanes, Levels(-3, 3)),
-        MultiPcm | Ymz280b => single(lanes, Levels(-7, 7)),
-        QSound => single(lanes, Levels(-16, 16)),
-        NintendoDs => single(lanes, Levels(-64, 63)),
-        SoundUnit => single(lanes, Levels(-127, 127)),
+        | GbaDma => outputs(SIDES),
+        Opl | OplDrums => outputs(&["Right", "Left", "Rear right", "Rear left"]),
+        K053260 => position(-3, 3),
+        MultiPcm | Ymz280b => position(-7, 7),
+        QSound => position(-16, 16),
+        NintendoDs => position(-64, 63),
+        SoundUnit => position(-127, 127),
         PcEngine | Saa1099 | VirtualBoy | WonderSwan | Lynx | X1010 | NamcoWsg | Rf5c68 | T6w28 | K007232
-        | PowerNoise | PowerNoiseSlope => sides(lanes, 15),
-        Dave => sides(lanes, 63),
-        Sample | Snes | SegaPcm | Klattsch => sides(lanes, 127),
-        C140 | C219 | GbaMinMod | Bifurcator | Sid3 => sides(lanes, 255),
-        Es5506 => sides(lanes, 4095),
-        _ => {}
+        | PowerNoise | PowerNoiseSlope => levels(15),
+        Dave => levels(63),
+        Sample | Snes | SegaPcm | Klattsch => levels(127),
+        C140 | C219 | GbaMinMod | Bifurcator | Sid3 => levels(255),
+        Es5506 => levels(4095),
+        _ => Vec::new(),
     }
 }
 
-#[rustfmt::skip]
-fn particular(lanes: &mut Lanes, instrument: &Instrument) {
-    use Kind::*;
-    let (kind, sid) = (instrument.kind, instrument.c64);
-    match kind {
-        Opn | Opm | Opz => {
-            lanes.up_to(Algorithm, "Algorithm", 7).up_to(Feedback, "Feedback", 7).add(Extra4, "Operators on", Bits(4))
-                .up_to(FrequencySensitivity, "LFO to pitch", 7).up_to(AmplitudeSensitivity, "LFO to level", 3)
-                .up_to(Extra3, "LFO rate", if kind == Opn { 8 } else { 255 });
-            if kind != Opn {
-                lanes.up_to(Extra1, "Tremolo depth", 127).up_to(Extra2, "Vibrato depth", 127).up_to(Waveform, "LFO shape", 3).up_to(Duty, "Noise pitch", 32);
-            }
-            if kind == Opz {
-                lanes.up_to(Extra7, "LFO 2 rate", 255).up_to(Extra8, "LFO 2 shape", 3).up_to(Extra5, "Tremolo 2 depth", 127)
-                    .up_to(Extra6, "Vibrato 2 depth", 127).up_to(Extra9, "LFO 2 to pitch", 7).up_to(Extra10, "LFO 2 to level", 3);
-            }
-            lanes
-        }
-        Opl | OplDrums => lanes.up_to(Algorithm, "Algorithm", 3).up_to(Feedback, "Feedback", 7),
-        Opll => lanes.up_to(Waveform, "Patch", 15).up_to(Feedback, "Feedback", 7).add(Algorithm, "Slow release", Bits(1))
-            .add(AmplitudeSensitivity, "Half sine 1", Bits(1)).add(FrequencySensitivity, "Half sine 2", Bits(1)),
-        Esfm | Sn76489 => lanes.up_to(Duty, "Noise mode", 3),
-        Nes | GameBoy | Supervision => lanes.up_to(Duty, "Duty or noise", 3),
-        Vrc6 | NintendoDs => lanes.up_to(Duty, "Duty", 7),
-        PcEngine | T6w28 => lanes.up_to(Duty, "Noise", 1),
-        VirtualBoy => lanes.up_to(Duty, "Noise length", 7),
-        WonderSwan => lanes.up_to(Duty, "Noise", 8),
-        Beeper | PokemonMini => lanes.up_to(Duty, "Pulse width", 255),
-        C64 | Sid2 => {
-            let is_first = kind == C64;
-            lanes.add(Waveform, "Waveform", Bits(4)).sweep(Duty, "Pulse width", 4095, sid.duty_is_absolute)
-                .sweep(Algorithm, "Cutoff", if is_first { 2047 } else { 4095 }, sid.filter_is_absolute)
-                .up_to(Extra2, "Resonance", if is_first { 15 } else { 255 }).add(Extra1, "Filter mode", Bits(3 + u32::from(is_first)))
-                .add(Extra3, "Filter", Bits(1)).add(Extra4, "Gate, sync and ring", Bits(3 + u32::from(is_first)))
-                .up_to(Extra5, "Attack", 15).up_to(Extra6, "Decay", 15).up_to(Extra7, "Sustain", 15).up_to(Extra8, "Release", 15);
-            if is_first { lanes } else { lanes.up_to(FrequencySensitivity, "Noise mode", 3).up_to(AmplitudeSensitivity, "Wave mix", 3) }
-        }
-        Sid3 => sid3(lanes, instrument),
-        Ay8910 | Ay8930 => {
-            let is_first = kind == Ay8910;
-            lanes.add(Waveform, "Tone, noise and envelope", Bits(3)).up_to(Duty, "Noise pitch", if is_first { 31 } else { 255 })
-                .add(Extra2, "Envelope shape", Bits(4)).up_to(Extra3, "Envelope numerator", 15).up_to(Algorithm, "Envelope denominator", 15)
-                .up_to(Extra4, "Fixed period", if is_first { 4095 } else { 65535 }).up_to(Extra5, "Envelope period", 65535);
-            match is_first {
-                true => lanes.up_to(Extra6, "Timer effect", 2).add(Extra7, "Timer offset", Scale::Pitch).up_to(Extra8, "Timer numerator", 15)
-                    .up_to(FrequencySensitivity, "Timer denominator", 15).up_to(AmplitudeSensitivity, "PWM boundary", 15),
-                false => lanes.up_to(Extra1, "Duty", 8).add(Feedback, "Noise AND mask", Bits(8)).add(FrequencySensitivity, "Noise OR mask", Bits(8)),
-            }
-        }
-        Tia => lanes.up_to(Waveform, "Waveform", 15),
-        Saa1099 => lanes.add(Waveform, "Tone and noise", Bits(2)).up_to(Duty, "Noise mode", 3).add(Extra1, "Envelope", Bits(8)),
-        Vic => lanes.up_to(Waveform, "Waveform", 15).up_to(Duty, "On", 1),
-        Pet => lanes.add(Waveform, "Waveform", Bits(8)),
-        Fds => lanes.up_to(Extra1, "Modulation depth", 63).up_to(Extra2, "Modulation speed", 4095).up_to(Extra3, "Modulation position", 127),
-        Namco163 => lanes.up_to(Duty, "Wave position", 255).up_to(Extra1, "Wave length", 252),
-        Pokey => lanes.up_to(Waveform, "Waveform", 7).add(Duty, "AUDCTL", Bits(8)),
-        Lynx => lanes.add(Duty, "Taps and integration", Bits(10)).add(Extra1, "Load LFSR", Bits(12)),
-        Vera => lanes.up_to(Waveform, "Waveform", 3).up_to(Duty, "Pulse width", 63),
-        X1010 => lanes.add(Extra1, "Envelope mode", Bits(7)).up_to(Extra2, "Envelope", 255)
-            .up_to(Extra3, "Envelope numerator", 15).up_to(Algorithm, "Envelope denominator", 15),
-        Es5506 => {
-            let is_absolute = |target| instrument.macros.get(target).is_none_or(|source| source.mode != 1);
-            lanes.up_to(Duty, "Filter mode", 3).sweep(Extra1, "Cutoff K1", 65535, is_absolute(Extra1))
-                .sweep(Extra2, "Cutoff K2", 65535, is_absolute(Extra2)).up_to(Feedback, "Output", 5).add(Algorithm, "Pause and reverse", Bits(2))
-        }
-        MultiPcm => lanes.up_to(Extra1, "LFO rate", 7).up_to(FrequencySensitivity, "Vibrato", 7).up_to(AmplitudeSensitivity, "Tremolo", 7),
-        Snes => lanes.up_to(Duty, "Noise pitch", 31).add(Extra1, "Noise, echo and inversion", Bits(5)).up_to(Extra2, "Gain", 255),
-        SoundUnit => lanes.up_to(Waveform, "Waveform", 7).up_to(Duty, "Duty or noise", 127).up_to(Extra1, "Cutoff", 16383)
-            .up_to(Extra2, "Resonance", 255).add(Extra3, "Ring and filter", Bits(4)).up_to(Extra4, "Phase reset timer", 65535),
-        NamcoWsg => lanes.up_to(Duty, "Noise", 1).up_to(Extra1, "Rear left level", 15).up_to(Extra2, "Rear right level", 15),
-        Msm6258 => lanes.up_to(Duty, "Rate divider", 2).up_to(Extra1, "Clock divider", 1),
-        Msm6295 => lanes.up_to(Duty, "Rate divider", 1),
-        AdpcmA => lanes.up_to(Duty, "Overall volume", 63),
-        QSound => lanes.up_to(Duty, "Echo level", 32767).up_to(Extra1, "Echo feedback", 16383).up_to(Extra2, "Echo length", 2725)
-            .add(PanRight, "Surround", Bits(1)),
-        Msm5232 => lanes.add(Duty, "Octaves and sustain", Bits(5)).up_to(Extra1, "Attack", 5).up_to(Extra2, "Decay", 11).add(Extra3, "Noise", Bits(1)),
-        Ted => lanes.add(Duty, "Square and noise", Bits(2)),
-        C219 => lanes.add(Duty, "Noise and inversion", Bits(3)),
-        PowerNoise => lanes.add(Extra1, "Control", Bits(2)).up_to(Extra4, "Tap A", 15).up_to(Extra5, "Tap B", 15).add(Extra8, "Load LFSR", Bits(16)),
-        PowerNoiseSlope => lanes.add(Extra1, "Control", Bits(6)).up_to(Extra2, "Length A", 255).up_to(Extra3, "Length B", 255)
-            .up_to(Extra6, "Offset A", 15).up_to(Extra7, "Offset B", 15),
-        Dave => lanes.up_to(Waveform, "Waveform", 4).up_to(Duty, "Noise pitch", 3).add(Extra1, "Control", Bits(4)),
-        GbaMinMod => lanes.add(Extra1, "Inversion", Bits(2)),
-        Bifurcator => lanes.up_to(Duty, "Parameter", 65535).up_to(Extra1, "Load value", 65535),
-        Upd1771c => lanes.up_to(Waveform, "Waveform", 7).up_to(Extra1, "Wave position", 31).up_to(Duty, "Mode", 1),
-        _ => lanes,
-    };
-}
-
-/// The SID3 has no operators, and keeps more macros in their places.
-#[rustfmt::skip]
-fn sid3<'a>(lanes: &'a mut Lanes, instrument: &Instrument) -> &'a mut Lanes {
-    let first = |slot| MacroTarget::Operator(slot, Operator::AmplitudeModulation);
-    let second = |slot| MacroTarget::Operator(slot, Operator::AttackRate);
-    lanes.add(Waveform, "Waveform", Bits(5)).sweep(Duty, "Pulse width", 65535, instrument.sid3.duty_is_absolute)
-        .up_to(Algorithm, "Special wave", 57).up_to(Extra8, "Wave mix", 4).up_to(second(3), "Feedback", 255)
-        .up_to(Extra2, "Attack", 255).up_to(Extra3, "Decay", 255).up_to(Extra4, "Sustain", 255).up_to(Extra5, "Fade", 255).up_to(Extra6, "Release", 255)
-        .add(first(0), "Gate", Bits(1)).add(first(2), "Envelope reset", Bits(1)).add(Extra1, "Phase, sync and ring", Bits(3))
-        .up_to(FrequencySensitivity, "Ring source", 7).up_to(AmplitudeSensitivity, "Sync source", 6).up_to(Feedback, "Phase source", 6)
-        .add(first(3), "Noise arpeggio", Scale::Semitones).add(second(0), "Noise pitch", Scale::Pitch).add(first(1), "Noise phase reset", Bits(1))
-        .add(Extra7, "Noise taps", Bits(30)).add(second(1), "1-bit noise or sample", Bits(1)).add(second(2), "Inversion", Bits(2));
-    for (filter, slot) in instrument.sid3.filters.iter().zip(0..) {
-        let cutoff = Levels(if filter.cutoff_is_absolute { 0 } else { -65535 }, 65535);
-        for (field, name, scale) in [
-            (Operator::SustainRate, "cutoff", cutoff), (Operator::TremoloDepth, "resonance", Levels(0, 255)),
-            (Operator::DecayRate, "on", Bits(1)), (Operator::KeyScaleRate, "mode", Bits(3)),
-            (Operator::CoarseDetune, "distortion", Levels(0, 255)), (Operator::Detune, "output", Levels(0, 255)),
-            (Operator::VibratoDepth, "from the voice", Bits(1)), (Operator::FixedFrequency, "to the output", Bits(1)),
-            (Operator::KeyScaleLevel, "from filters", Bits(4)),
-        ] {
-            lanes.add(MacroTarget::Operator(slot, field), format!("Filter {} {name}", slot + 1), scale);
+fn operators(instrument: &Instrument) -> Vec<Lane> {
+    let mut lanes = Vec::new();
+    for (&slot, number) in operator_order(instrument).iter().zip(1..) {
+        let of_fields = OPERATOR_FIELDS.iter().filter_map(|field| {
+            let (lowest, highest) = (field.range)(instrument)?.into_inner();
+            let scale = if highest == 1 { Scale::Bits(1) } else { Scale::Levels(lowest, highest) };
+            Some(lane((field.driven_by)(instrument, slot)?, field.name.trim_start_matches("ESFM "), scale))
+        });
+        for mut lane in of_fields.chain(operator_tuning(instrument, slot)) {
+            lane.name = format!("Op {number} {}", lane.name.to_lowercase());
+            lanes.push(lane);
         }
     }
     lanes
 }
 
-fn operators(lanes: &mut Lanes, instrument: &Instrument) {
-    for (&slot, number) in operator_order(instrument).iter().zip(1..) {
-        let target = |field| MacroTarget::Operator(slot as u8, field);
-        let named = |name: &str| format!("Op {number} {}", name.to_lowercase());
-        for field in OPERATOR_FIELDS {
-            if let (Some(range), Some(target)) =
-                ((field.range)(instrument), (field.driven_by)(instrument, slot))
-            {
-                let scale = if *range.end() == 1 { Bits(1) } else { Levels(*range.start(), *range.end()) };
-                lanes.add(target, named(field.name.trim_start_matches("ESFM ")), scale);
-            }
+/// ESFM and OPZ operators have a pitch of their own, whose macros take the places of unused fields.
+fn operator_tuning(instrument: &Instrument, slot: usize) -> Vec<Lane> {
+    let target = |field| MacroTarget::Operator(slot as u8, field);
+    let coarse = target(OperatorMacro::SsgEnvelope);
+    let from_note = |fine| {
+        vec![
+            lane(coarse, "Arpeggio", Scale::Semitones),
+            lane(target(fine), "Pitch", Scale::Pitch).adding_up(),
+        ]
+    };
+    let fixed = |fine, highest, block: u8, frequency: u16| {
+        let frequency = level(target(fine), "Frequency", highest).resting_at(frequency);
+        vec![level(coarse, "Block", 7).resting_at(block & 7), frequency]
+    };
+    let (operator, esfm) = (instrument.fm.operators[slot], instrument.esfm.operators[slot]);
+    match instrument.kind {
+        Kind::Opz if operator.fixed_frequency == 0 => Vec::new(),
+        Kind::Opz if operator.sustain != 0 => from_note(OperatorMacro::Sustain),
+        Kind::Opz => {
+            let frequency = operator.multiplier << 4 | operator.vibrato_depth & 15;
+            fixed(OperatorMacro::Sustain, 255, operator.detune, frequency.into())
         }
-        let (is_fixed, pitch, highest) = match instrument.kind {
-            Kind::Esfm => (instrument.esfm.operators[slot].fixed, Operator::Detune, 1023),
-            Kind::Opz => (instrument.fm.operators[slot].fixed_frequency != 0, Operator::Sustain, 255),
-            _ => continue,
-        };
-        let coarse = target(Operator::SsgEnvelope);
-        match is_fixed {
-            true => lanes.up_to(coarse, named("block"), 7).up_to(target(pitch), named("frequency"), highest),
-            false => lanes.add(coarse, named("arpeggio"), Scale::Semitones).add(
-                target(pitch),
-                named("pitch"),
-                Scale::Pitch,
-            ),
-        };
-        if instrument.kind == Kind::Esfm {
-            lanes.add(target(Operator::RateScaling), named("panning"), Bits(2));
+        Kind::Esfm => {
+            // A fixed pitch is stored in the two tuning fields as it lies in the chip's registers.
+            let [high, low] = [esfm.coarse_tune, esfm.detune].map(i8::cast_unsigned);
+            let mut lanes = match esfm.fixed {
+                true => fixed(OperatorMacro::Detune, 1023, high >> 2, u16::from_be_bytes([high & 3, low])),
+                false => from_note(OperatorMacro::Detune),
+            };
+            let sides = u8::from(esfm.left) << 1 | u8::from(esfm.right);
+            lanes.push(switches(target(OperatorMacro::RateScaling), "Panning", SIDES).resting_at(sides));
+            lanes
         }
+        _ => Vec::new(),
     }
+}
+
+/// A macro that the instrument's own chip ignores, though another in a song may not. Its range is
+/// not known, and goes in large steps so that it stays put while the macro is edited.
+fn foreign(source: &Macro) -> Lane {
+    let is_sequence = source.kind == MacroKind::Sequence;
+    let levels = if is_sequence { &source.values[..] } else { &[source.value(0), source.value(1)] };
+    let reach = levels.iter().map(|level| level.saturating_abs()).max().unwrap_or(0);
+    let highest = [15, 255, 4095, 65535].into_iter().find(|&highest| highest >= reach).unwrap_or(reach);
+    let lowest = if levels.iter().any(|&level| level < 0) { -highest } else { 0 };
+    let name = match source.target {
+        MacroTarget::Channel(field) => format!("Other chips: {field:?}"),
+        MacroTarget::Operator(slot, field) => format!("Other chips: slot {} {field:?}", (slot & 3) + 1),
+    };
+    lane(source.target, &name, Scale::Levels(lowest, highest))
 }

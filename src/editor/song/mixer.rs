@@ -67,7 +67,11 @@ fn strip(ui: &mut Ui, desk: &mut Desk, program: &SongProgram, index: usize, chan
             color,
             ..Knob::whole("Level", "", 0, (-60, 12))
         };
-        match (knob.show(ui).map(|change| if let Change::To(value) = change { value } else { 0.0 }), level) {
+        let moved_to = knob.show(ui).map(|change| match change {
+            Change::To(value) => value,
+            Change::Reset => 0.0,
+        });
+        match (moved_to, level) {
             (Some(value), Some(level)) => desk.set(level, value),
             (Some(value), None) => strip.decibels = value,
             (None, _) => {}

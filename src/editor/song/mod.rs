@@ -6,14 +6,14 @@ mod pattern;
 
 use egui::{Align, Label, Layout, Ui, vec2};
 use ingot_engine::{SongProgram, catalogue};
+use ingot_formats::Song;
 
 use super::controls::parameter_panel;
 use super::desk::{Desk, parameter};
 use super::errands::Errand;
 use super::export::Product;
 use super::theme::*;
-use super::widgets::{self, Icon, card, icon_button};
-use crate::files::printable;
+use super::widgets::{self, Icon, card, excerpt, icon_button};
 
 const EXPORTS: [(&str, Product); 3] = [
     ("Stems at 44.1 kHz…", Product::Stems { sample_rate: 44100 }),
@@ -42,7 +42,8 @@ fn subsong_of(desk: &Desk, program: &SongProgram) -> usize {
 impl SongView {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
         let Some(program) = desk.snapshot.program.clone() else { return waiting(ui) };
-        let (subsong, timeline) = (subsong_of(desk, &program), program.timeline(subsong_of(desk, &program)));
+        let subsong = subsong_of(desk, &program);
+        let timeline = program.timeline(subsong);
         card(ui, "", |ui| {
             self.transport(ui, desk, &program);
             parameter_panel(ui, desk, &SYNC);
@@ -91,7 +92,7 @@ impl SongView {
                     .color(TEXT),
             );
             if song.subsongs.len() > 1 {
-                let name = |index: usize| format!("{}  {}", index + 1, song.subsongs[index].name);
+                let name = |index: usize| format!("{}  {}", index + 1, excerpt(&song.subsongs[index].name));
                 let button = widgets::dropdown(ui, vec2(150.0, 24.0), "Subsong", &name(subsong), TEXT)
                     .on_hover_text("Which of the file's songs plays");
                 if let Some(index) = widgets::menu(&button, Some(subsong), (0..song.subsongs.len()).map(name))
@@ -100,20 +101,7 @@ impl SongView {
                     self.tick = 0;
                 }
             }
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let button = widgets::dropdown(ui, vec2(76.0, 24.0), "Export", "Export", TEXT)
-                    .on_hover_text("Writes a WAV file for each channel, or the notes as MIDI");
-                if let Some(index) = widgets::menu(&button, None, EXPORTS.map(|(label, _)| label)) {
-                    desk.errand = Some(Errand::Export(EXPORTS[index].1));
-                }
-                let chips: Vec<_> = song.chips.iter().map(|chip| catalogue::name_of(chip.id)).collect();
-                let chips = ui.add(Label::new(chips.join(" + ")).truncate());
-                if !song.comment.trim().is_empty() {
-                    chips.on_hover_text(
-                        song.comment.lines().take(24).map(printable).collect::<Vec<_>>().join("\n"),
-                    );
-                }
-            });
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| exports_and_chips(ui, desk, song));
         });
         if let Some(start) = orders::show(ui, timeline, song.subsongs[subsong].order_count, seconds) {
             self.tick = timeline.tick_at(start);
@@ -124,6 +112,20 @@ impl SongView {
     }
 }
 
+/// Right to left.
+fn exports_and_chips(ui: &mut Ui, desk: &mut Desk, song: &Song) {
+    let button = widgets::dropdown(ui, vec2(76.0, 24.0), "Export", "Export", TEXT)
+        .on_hover_text("Writes a WAV file for each channel, or the notes as MIDI");
+    if let Some(index) = widgets::menu(&button, None, EXPORTS.map(|(label, _)| label)) {
+        desk.errand = Some(Errand::Export(EXPORTS[index].1));
+    }
+    let chips: Vec<_> = song.chips.iter().map(|chip| catalogue::name_of(chip.id)).collect();
+    let chips = ui.add(Label::new(chips.join(" + ")).truncate());
+    if !song.comment.trim().is_empty() {
+        chips.on_hover_text(song.comment.lines().take(24).map(excerpt).collect::<Vec<_>>().join("\n"));
+    }
+}
+
 fn waiting(ui: &mut Ui) {
-    widgets::placeholder(ui, "The song is shown once the host has started the plugin's audio.");
+    widgets::placeholder(ui, "The song is not ready to be shown.");
 }

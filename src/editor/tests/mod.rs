@@ -2,7 +2,10 @@
 
 mod browsing;
 mod editing;
+mod files;
 mod measurements;
+mod odd_files;
 mod rig;
 mod settings;
 mod songs;
+mod tables;

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -35,9 +36,12 @@ impl Drop for Folder {
     }
 }
 
+pub fn bank_of(instrument: Instrument) -> Bank {
+    Bank { instruments: vec![instrument], ..Bank::default() }
+}
+
 pub fn write_named(path: &Path, name: &str) {
-    let bank =
-        Bank { instruments: vec![Instrument::default().with(|it| it.name = name.into())], ..Bank::default() };
+    let bank = bank_of(Instrument::default().with(|it| it.name = name.into()));
     std::fs::write(path, write_instrument(&bank, 0).unwrap().bytes).unwrap();
 }
 
@@ -93,8 +97,8 @@ pub struct Rig {
     pub session: Arc<Session>,
     pub player: Player,
     host: Arc<Host>,
-    /// What the next file dialog answers.
-    answer: Arc<Mutex<Option<PathBuf>>>,
+    /// Answers the file dialog that is open.
+    answers: Sender<PathBuf>,
     folder: Folder,
 }
 
@@ -102,17 +106,20 @@ impl Rig {
     pub fn new() -> Self {
         let (session, mut player) = Session::new(true);
         player.activate(Format { sample_rate: 48000.0, outputs: 1 }, false);
-        let (folder, answer) = (Folder::new(), Arc::<Mutex<Option<PathBuf>>>::default());
-        let given = answer.clone();
+        let (folder, (answers, given)) = (Folder::new(), channel());
+        let given = Arc::new(Mutex::new(given));
         let app = App::with(
             session.clone(),
             Some(folder.0.join("settings.json")),
-            Box::new(move |_, _, _| Box::pin(std::future::ready(given.lock().unwrap().take()))),
+            Box::new(move |_, _, _| {
+                let given = given.clone();
+                Box::pin(async move { given.lock().unwrap().recv().ok() })
+            }),
         );
         let builder =
             Harness::builder().with_size([DEFAULT_SHAPE.width, DEFAULT_SHAPE.height]).with_step_dt(0.05);
         let window = builder.allow_missing_glyphs().build_ui_state(|ui, app: &mut App| app.ui(ui), app);
-        let mut rig = Self { window, session, player, host: Arc::default(), answer, folder };
+        let mut rig = Self { window, session, player, host: Arc::default(), answers, folder };
         rig.reopen();
         rig
     }
@@ -191,6 +198,12 @@ impl Rig {
         self.settle();
     }
 
+    /// As a screen reader does, which also reaches what is scrolled out of view.
+    pub fn invoke(&mut self, label: &str) {
+        self.window.get_by_label(label).click_accesskit();
+        self.settle();
+    }
+
     pub fn double_click(&mut self, label: &str) {
         self.pause();
         let at = self.place(label).center();
@@ -223,8 +236,28 @@ impl Rig {
 
     /// Clicks something that opens a file dialog, and answers that.
     pub fn pick(&mut self, label: &str, name: &str) {
-        *self.answer.lock().unwrap() = Some(self.path(name));
+        self.answer(name);
         self.click(label);
+    }
+
+    pub fn answer(&self, name: &str) {
+        self.answers.send(self.path(name)).unwrap();
+    }
+
+    /// Without waiting for what that sets off.
+    pub fn tap(&mut self, label: &str) {
+        self.window.get_by_label(label).click();
+        self.window.run_steps(3);
+    }
+
+    pub fn open(&mut self, bank: &Bank) {
+        std::fs::write(self.path("opened.fui"), write_instrument(bank, 0).unwrap().bytes).unwrap();
+        self.pick("Open…", "opened.fui");
+        self.told();
+    }
+
+    pub fn turn(&mut self, knob: &str, by: f32) {
+        self.drag(self.place(knob).center(), egui::vec2(0.0, -by));
     }
 
     pub fn add_folder(&mut self) {

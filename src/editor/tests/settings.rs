@@ -8,9 +8,7 @@ const VERSION_1: &str = include_str!("../../../tests/fixtures/settings-version-1
 fn store_of(folder: &Folder, text: &str) -> (Store, PathBuf) {
     let path = folder.0.join("settings.json");
     std::fs::write(&path, text).unwrap();
-    let mut store = Store::new(Some(path.clone()));
-    store.refresh();
-    (store, path)
+    (Store::new(Some(path.clone())), path)
 }
 
 #[test]
@@ -36,7 +34,7 @@ fn a_damaged_or_newer_file_is_named_and_left_alone() {
     ] {
         let folder = Folder::new();
         let (mut store, path) = store_of(&folder, text);
-        ["one", "two"].into_iter().for_each(|key| store.change(|settings| settings.note_recent(key)));
+        ["one", "two"].into_iter().for_each(|key| store.change(move |settings| settings.note_recent(key)));
         assert!(store.problem.unwrap().to_string().contains(cause));
         assert_eq!(store.settings.recent, ["two", "one"]);
         assert_eq!(std::fs::read_to_string(path).unwrap(), text);
@@ -52,4 +50,15 @@ fn instances_keep_each_others_changes_and_keys_that_they_do_not_know() {
     other.change(|settings| settings.note_recent("other"));
     assert_eq!(other.settings.recent, ["other", "one"]);
     assert!(std::fs::read_to_string(path).unwrap().contains("later"));
+}
+
+#[test]
+fn changes_that_could_not_be_saved_join_the_file_once_it_is_mended() {
+    let folder = Folder::new();
+    let (mut store, path) = store_of(&folder, "{");
+    store.change(|settings| settings.note_recent("mine"));
+    std::fs::write(&path, r#"{"version":1,"recent":["theirs"]}"#).unwrap();
+    store.synchronize();
+    assert_eq!(store.problem, None);
+    assert_eq!(Store::new(Some(path)).settings.recent, ["mine", "theirs"]);
 }

@@ -68,3 +68,28 @@ fn stems_and_midi_are_exported_without_replacing_earlier_stems() {
     assert!(stems.iter().all(|stem| (data..data + 100).contains(&stem.len())));
     assert!(stems.iter().any(|stem| stem[100..].iter().any(|&byte| byte != 0)));
 }
+
+#[test]
+fn another_file_does_not_inherit_the_mixer() {
+    let mut rig = with_song();
+    rig.click("Mixer");
+    rig.click("Mute channel 1");
+    rig.load("Anvil Bass");
+    assert_eq!(rig.value("channel1_mute"), 0.0);
+    rig.click("Undo");
+    assert_eq!((rig.file_name().as_str(), rig.value("channel1_mute")), ("Cooling Rack.fur", 1.0));
+}
+
+#[test]
+fn a_second_export_does_not_cancel_the_first() {
+    let mut rig = with_song();
+    rig.answer("sounds");
+    rig.tap("Export");
+    rig.tap("Stems at 48 kHz…");
+    rig.wait_for("the export", |rig| rig.has("Cancel the export"));
+    rig.tap("Export");
+    rig.tap("MIDI file…");
+    assert!(rig.says("under way"));
+    rig.click("Cancel the export");
+    assert_eq!(std::fs::read_dir(rig.path("sounds")).unwrap().count(), 0);
+}

@@ -15,6 +15,8 @@ pub const KNOB_SIZE: Vec2 = vec2(56.0, 68.0);
 /// The points of dragging from one end to the other, and what Shift leaves of that speed.
 const TRAVEL: f32 = 180.0;
 const FINE: f32 = 0.1;
+/// On a knob with up to this many whole values, Shift is slow enough to reach each.
+const MOST_EXACT_VALUES: f32 = 4096.0;
 
 pub struct Knob<'a> {
     pub label: &'a str,
@@ -60,6 +62,28 @@ impl<'a> Knob<'a> {
         if self.is_whole { value.round() } else { (value * 100.0).round() / 100.0 }
     }
 
+    /// The share of the range for each point of a drag with Shift.
+    fn fine_speed(&self) -> f32 {
+        let span = self.range.1 - self.range.0;
+        if self.is_whole && span <= MOST_EXACT_VALUES {
+            (FINE / TRAVEL).min(0.5 / span)
+        } else {
+            FINE / TRAVEL
+        }
+    }
+
+    /// Short enough for the knob's middle.
+    fn digits(&self) -> String {
+        // Adding 0 turns a negative zero into a plain one.
+        let value = self.value + 0.0;
+        match value.abs() {
+            1e6.. => format!("{:.1}M", value / 1e6),
+            1e5.. => format!("{:.0}k", value / 1e3),
+            ..100.0 if value.fract() != 0.0 => format!("{value:.1}"),
+            _ => format!("{value:.0}"),
+        }
+    }
+
     pub fn show(self, ui: &mut Ui) -> Option<Change> {
         let (rect, response) = ui.allocate_exact_size(KNOB_SIZE, Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::slider(true, self.value.into(), self.name));
@@ -84,7 +108,8 @@ impl<'a> Knob<'a> {
         if response.dragged() {
             // The place between two values is kept here, as the value itself is rounded and may lag.
             let earlier = ui.data(|data| data.get_temp(response.id)).filter(|_| !response.drag_started());
-            let speed = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 } / TRAVEL;
+            let speed =
+                if ui.input(|input| input.modifiers.shift) { self.fine_speed() } else { 1.0 / TRAVEL };
             let moved = (response.drag_delta().x - response.drag_delta().y) * speed;
             let share = (earlier.unwrap_or(self.share_of(self.value)) + moved).max(0.0).min(1.0);
             ui.data_mut(|data| data.insert_temp(response.id, share));
@@ -122,8 +147,7 @@ impl<'a> Knob<'a> {
         if is_moved {
             painter.circle_filled(center + toward(self.share_of(self.rest)) * 23.0, 1.3, MUTED);
         }
-        let decimals = usize::from(!self.is_whole && self.value.abs() < 100.0 && self.value.fract() != 0.0);
-        let digits = format!("{:.decimals$}", self.value + 0.0);
+        let digits = self.digits();
         let font = FontId::monospace(if digits.len() > 4 { 8.5 } else { 11.0 });
         painter.text(center, Align2::CENTER_CENTER, digits, font, if is_moved { self.color } else { TEXT });
 
@@ -134,5 +158,26 @@ impl<'a> Knob<'a> {
         let mut job = LayoutJob::simple(label, FontId::proportional(10.5), MUTED, KNOB_SIZE.x - 3.0);
         (job.halign, job.wrap.max_rows) = (Align::Center, 2);
         painter.galley(center + vec2(0.0, 21.0), painter.layout_job(job), MUTED);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fine_drag_skips_no_beat() {
+        let knob = Knob::whole("Start", "", 0, (-1024, 1024));
+        let reached = |points: f32| knob.value_at(knob.share_of(0.0) + points * knob.fine_speed());
+        assert_eq!([2.0, 4.0, 6.0].map(reached), [1.0, 2.0, 3.0]);
+    }
+
+    #[test]
+    fn long_values_are_shortened() {
+        let digits = |value| Knob { value, ..Knob::whole("", "", 0, (0, 1)) }.digits();
+        assert_eq!(
+            [-0.0, 5.5, 65535.0, 174_762.0, 16_777_216.0].map(digits),
+            ["0", "5.5", "65535", "175k", "16.8M"]
+        );
     }
 }

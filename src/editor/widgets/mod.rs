@@ -6,8 +6,8 @@ pub mod steps;
 
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{
-    Align, Align2, Color32, FontId, Frame, Layout, Mesh, Painter, Popup, Pos2, Rect, Response, RichText,
-    Role, ScrollArea, Sense, Stroke, TextWrapMode, Ui, Vec2, WidgetInfo, pos2, vec2,
+    Align, Align2, Color32, FontId, Frame, Label, Layout, Mesh, Painter, Popup, Pos2, Rect, Response,
+    RichText, Role, ScrollArea, Sense, Stroke, TextWrapMode, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 pub use icons::{Icon, icon_button};
 pub use knob::{KNOB_SIZE, Knob};
@@ -15,11 +15,23 @@ pub use knob::{KNOB_SIZE, Knob};
 use super::theme::*;
 use crate::files::printable;
 
+/// In characters.
+pub const LONGEST_TEXT: usize = 600;
+const LONGEST_MENU_ITEM: usize = 56;
+
 /// What the user did to a control.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Change {
     To(f32),
     Reset,
+}
+
+/// A name in a file can be a megabyte long, and all of a text is laid out even where little shows.
+pub fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(LONGEST_TEXT) {
+        Some((end, _)) => printable(&text[..end]) + "…",
+        None => printable(text),
+    }
 }
 
 /// One line, cut short with an ellipsis at `width`. It may come from a file.
@@ -32,7 +44,7 @@ pub fn line(
     color: Color32,
     width: f32,
 ) -> Rect {
-    let mut job = LayoutJob::simple_singleline(printable(text), font, color);
+    let mut job = LayoutJob::simple_singleline(excerpt(text), font, color);
     job.wrap = TextWrapping::truncate_at_width(width.max(1.0));
     let galley = painter.layout_job(job);
     let rect = anchor.anchor_size(at, galley.size());
@@ -41,7 +53,8 @@ pub fn line(
 }
 
 pub fn caption(ui: &mut Ui, text: &str, color: Color32) {
-    ui.label(RichText::new(text.to_uppercase()).font(SMALL).extra_letter_spacing(1.0).color(color));
+    let text = RichText::new(text.to_uppercase()).font(SMALL).extra_letter_spacing(1.0).color(color);
+    ui.add(Label::new(text).truncate());
 }
 
 /// A surface as wide as the view, with a title unless that is empty.
@@ -179,10 +192,14 @@ pub fn menu<Item: AsRef<str>>(
         ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
         ui.spacing_mut().item_spacing.y = 0.0;
         let mut clicked = None;
-        ScrollArea::vertical().max_height(340.0).show(ui, |ui| {
+        ScrollArea::vertical().max_height(340.0).animated(false).show(ui, |ui| {
             for (index, item) in items.into_iter().enumerate() {
-                let label: String = printable(item.as_ref()).chars().take(56).collect();
-                if ui.selectable_label(chosen == Some(index), label).clicked() {
+                let label: String = item.as_ref().chars().take(LONGEST_MENU_ITEM).collect();
+                let response = ui.selectable_label(chosen == Some(index), printable(&label));
+                if button.clicked() && chosen == Some(index) {
+                    response.scroll_to_me(Some(Align::Center));
+                }
+                if response.clicked() {
                     clicked = Some(index);
                 }
             }

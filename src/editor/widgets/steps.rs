@@ -28,9 +28,17 @@ impl Steps {
         self.rect.bottom() - share.max(0.0).min(1.0) * self.rect.height()
     }
 
+    /// A height as a share of the graph's, from the bottom.
+    pub fn share_at(&self, y: f32) -> f32 {
+        (self.rect.bottom() - y) / self.rect.height()
+    }
+
+    pub fn value_of_share(&self, share: f32) -> i32 {
+        ((self.range.0 as f32 + share * self.span()).round() as i32).min(self.range.1).max(self.range.0)
+    }
+
     pub fn value_at(&self, y: f32) -> i32 {
-        let value = self.range.0 as f32 + (self.rect.bottom() - y) / self.rect.height() * self.span();
-        (value.round() as i32).min(self.range.1).max(self.range.0)
+        self.value_of_share(self.share_at(y))
     }
 
     /// A bar from 0, with a bright cap at its value.
