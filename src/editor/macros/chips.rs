@@ -96,7 +96,7 @@ pub fn own_lanes(instrument: &Instrument) -> Vec<Lane> {
         Msm5232 => vec![
             switches(Duty, "Octaves and sustain", &["16′", "8′", "4′", "2′", "Sustain"]).resting_at(0b1111),
             level(Extra1, "Attack", 5),
-            level(Extra2, "Decay", 11),
+            level(Extra2, "Decay", 11).resting_at(8),
             switch(Extra3, "Noise"),
         ],
         Ted => vec![switches(Duty, "Sources", &["Square", "Noise"]).resting_at(1)],

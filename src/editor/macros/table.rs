@@ -117,6 +117,13 @@ fn operators(instrument: &Instrument) -> Vec<Lane> {
             Some(lane((field.driven_by)(instrument, slot)?, field.name.trim_start_matches("ESFM "), scale))
         });
         for mut lane in of_fields.chain(operator_tuning(instrument, slot)) {
+            // The OPLL's carrier has only the channel's four bits of volume.
+            if instrument.kind == Kind::Opll
+                && lane.target == MacroTarget::Operator(1, OperatorMacro::TotalLevel)
+            {
+                lane = level(lane.target, &lane.name, 15)
+                    .resting_at(instrument.fm.operators[1].total_level.min(15));
+            }
             lane.name = format!("Op {number} {}", lane.name.to_lowercase());
             lanes.push(lane);
         }

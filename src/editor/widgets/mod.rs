@@ -201,6 +201,7 @@ pub fn menu<Item: AsRef<str>>(
                 }
                 if response.clicked() {
                     clicked = Some(index);
+                    ui.close();
                 }
             }
         });

@@ -150,7 +150,7 @@ fn assert_steady_notes_are_equal(kind: ChipType) {
         }
         let connection = pair.tune(channel, algorithm, if pair.is_opn() { 5 } else { 8 }, &mut random);
         for (operator, carrier_from) in (0..).zip(CARRIER_FROM) {
-            let coarse = if pair.is_opn() { 0 } else { random.below(8).saturating_sub(4) };
+            let coarse = if pair.is_opn() { 0 } else { random.below(8_u8).saturating_sub(4) };
             let detune = random.below(8);
             let level = random.below(40) + if algorithm >= carrier_from { 17 } else { 0 };
             for (group, value) in (0..).zip([detune << 4 | random.below(16), level, 31, 0, coarse << 6, 15]) {

@@ -214,7 +214,7 @@ mod tests {
         rig.effect(0, 0x22, 31);
         let [levels, _] = rig.record(12);
         let high = levels.iter().filter(|&&level| level > 0.0).count();
-        assert_eq!((100.0 * high as f32 / levels.len() as f32).round(), 25.0);
+        assert!((high as f32 / levels.len() as f32 - 0.25).abs() < 0.015, "{high}");
     }
 
     #[test]

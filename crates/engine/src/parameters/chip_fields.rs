@@ -81,10 +81,10 @@ const FILTER_MODES: [&str; 8] =
 #[rustfmt::skip]
 pub const CHIP_FIELDS: &[Field] = &[
     macro_field!("duty", "Duty", TONE, Number(8), |it, _| if it.kind == Ay8930 { 4 } else { 0 },
-        { Nes | GameBoy | Supervision => 0..=3, Vrc6 | NintendoDs => 0..=7, Ay8930 => 0..=8, PokemonMini | Upd1771c => 0..=1 },
+        { Nes | GameBoy | Supervision => 0..=3, Vrc6 | NintendoDs => 0..=7, Ay8930 => 0..=8, Upd1771c => 0..=1 },
         channel(if it.kind == Ay8930 { Channel::Extra1 } else { Channel::Duty })),
-    macro_field!("pulse_width", "Pulse width", TONE, Share, |it, _| if it.kind == Beeper { 64 } else { 63 },
-        { Vera => 0..=63, SoundUnit => 0..=127, Beeper => 0..=255 }, channel(Channel::Duty)),
+    macro_field!("pulse_width", "Pulse width", TONE, Share, |it, _| match it.kind { SoundUnit => 63, Beeper => 64, PokemonMini => 128, _ => 0 },
+        { Vera => 0..=63, SoundUnit => 0..=127, Beeper | PokemonMini => 0..=255 }, channel(Channel::Duty)),
     macro_field!("waveform", "Waveform", TONE, Number(15), |it, _| match it.kind { Ay8910 | Ay8930 | Saa1099 | Dave => 1, Tia => 4, Pokey => 5, _ => 0 },
         { Tia | Vic => 0..=15, Ay8910 | Ay8930 | Pokey | SoundUnit | Upd1771c => 0..=7, Saa1099 | Vera => 0..=3, Dave => 0..=4 },
         channel(Channel::Waveform)),

@@ -74,7 +74,7 @@ fn only_its_own_samples_fill_the_supervisions_memory() {
     song.bank.instruments[0].sample.initial_sample = 40;
     assert_eq!(
         program(song.clone()).warnings(),
-        ["Watara Supervision: the samples from number 31 on do not fit in its memory"]
+        ["Watara Supervision: the samples from number 28 on do not fit in its memory"]
     );
     assert!(loudness(&play(song.clone())) < -80.0);
     song.bank.samples[..40].iter_mut().for_each(|sample| sample.presence[0] = 0);

@@ -233,10 +233,10 @@ fn long_drone() -> Song {
 #[test]
 fn checkpoints_are_filled_in_slices_however_far_apart_they_are() {
     let program = program(long_drone());
-    let (checkpoints, two_seconds) = (Checkpoints::new(program, 0), 2000);
-    assert!(!checkpoints.fill(0.01) && !checkpoints.reaches(two_seconds));
-    (1..200).for_each(|_| _ = checkpoints.fill(0.01));
-    assert!(checkpoints.reaches(two_seconds));
+    let (checkpoints, twenty_seconds) = (Checkpoints::new(program, 0), 20_000);
+    assert!(!checkpoints.fill(0.01) && !checkpoints.reaches(twenty_seconds));
+    (1..2000).for_each(|_| _ = checkpoints.fill(0.01));
+    assert!(checkpoints.reaches(twenty_seconds));
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn a_played_msm6295_note_does_not_take_the_rate_of_another() {
 fn with_non_linear_pitch_a_legato_after_an_arpeggio_macro_is_an_octave_low() {
     for (chip, linear, note) in [(0x95, true, 67.0), (0x95, false, 55.0), (0xcc, false, 67.0)] {
         let instrument = with_macros(InstrumentKind::Sample, &[(ChannelMacro::Arpeggio, &[0])]);
-        let mut song = song_of(chip, instrument, &[&["C-4 0 . EA01", "G-4", "", ""]]);
+        let mut song = song_of(chip, instrument, &[&["C-4 0", "G-4 . . EA01", "", ""]]);
         song.compatibility.linear_pitch = linear;
         assert_near(pitch(&play(song)[0]), note, 0.1);
     }

@@ -125,7 +125,7 @@ fn a_song_that_resets_at_its_loop_forgets_its_effects() {
 #[test]
 fn each_pass_of_a_song_that_resets_has_the_tick_rates_of_the_first() {
     let mut song = song(SN76489, &[&["", ". . . C01E", ". . . C078"]]);
-    song.compatibility.loop_modality = 0;
+    song.compatibility.loop_reset = LoopReset::Channels;
     let timeline = &Timeline::all(&song)[0];
     assert_near(timeline.seconds_of_tick(timeline.ticks_in(3)) as f32, 3.0 * (0.1 + 0.2 + 0.05), 1e-6);
 }

@@ -1,6 +1,6 @@
 //! A chip that tests send commands to and listen to.
 
-use ingot_chips::output::{Buses, Port};
+use ingot_chips::output::{Buses, MAX_SPAN, Port};
 use ingot_chips::vector::InstructionSet;
 use ingot_formats::{
     Bank, ChannelMacro, Compatibility, Instrument, Macro, Origin, Sample, Settings, Wavetable,
@@ -140,10 +140,12 @@ impl Rig {
         let [mut left, mut right] = [(); 2].map(|()| vec![0.0; ticks * FRAMES_A_TICK]);
         for (left, right) in left.chunks_mut(FRAMES_A_TICK).zip(right.chunks_mut(FRAMES_A_TICK)) {
             self.chip.update(u128::MAX, context);
-            self.port.begin(FRAMES_A_TICK);
-            self.chip.render(&mut self.port.output(0, &mut self.buses), context);
-            self.port.finish(&mut self.buses);
-            self.buses.read(0, left, right);
+            for (left, right) in left.chunks_mut(MAX_SPAN).zip(right.chunks_mut(MAX_SPAN)) {
+                self.port.begin(left.len());
+                self.chip.render(&mut self.port.output(0, &mut self.buses), context);
+                self.port.finish(&mut self.buses);
+                self.buses.read(0, left, right);
+            }
         }
         [left, right]
     }
