@@ -117,6 +117,7 @@ impl SoundFlags {
     }
 
     pub fn roms(&self) -> Result<Roms, Failure> {
-        Ok(Roms { ym2608_rhythm: self.rhythm_rom.as_deref().map(read_bytes).transpose()?.map(Into::into) })
+        Ok(Roms::default()
+            .with_ym2608_rhythm(self.rhythm_rom.as_deref().map(read_bytes).transpose()?.map(Into::into)))
     }
 }

@@ -144,7 +144,7 @@ impl Job {
         folder: &Path,
     ) -> Result<(), Failure> {
         let (timeline, project) = (program.timeline(subsong), &self.snapshot.project);
-        let end = timeline.tick_of_row(timeline.rows_in(1));
+        let end = timeline.ticks_in(1);
         let tempo = if self.count("sync") == 0 { self.host_tempo } else { 0.0 };
         let rows_per_beat = Some(self.count("rows_per_beat") as u32).filter(|&rows| rows > 0);
         let seconds = match tempo > 0.0 {

@@ -147,7 +147,7 @@ impl Project {
     }
 
     pub fn roms(&self) -> Roms {
-        Roms { ym2608_rhythm: self.ym2608_rhythm.as_ref().map(|rom| rom.bytes().clone()) }
+        Roms::default().with_ym2608_rhythm(self.ym2608_rhythm.as_ref().map(|rom| rom.bytes().clone()))
     }
 
     pub fn strip(&self, channel: usize) -> Strip {

@@ -185,8 +185,8 @@ fn a_watcher_sees_the_sound_and_then_the_silence() {
     let sounding = look(&mut rig);
     assert_eq!((sounding.voice_count, sounding.keys, sounding.instrument), (1, 1 << 69, leap));
     assert!(matches!(
-        (sounding.tick, sounding.macro_step(ChannelMacro::Arpeggio.into())),
-        (Some(17), Some(17..=18))
+        (sounding.tick, sounding.macro_place(ChannelMacro::Arpeggio.into())),
+        (Some(17), Some(ingot_engine::MacroPlace::Step(17..=18)))
     ));
     assert!(sounding.peaks[0] > 0.1 && sounding.scope(0).iter().any(|&level| level != 0));
 

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use ingot_engine::{Engine, Event, HostTime, NoteMatch, SCOPE_LENGTH, StereoOutput};
+use ingot_engine::{Engine, Event, HostTime, MacroPlace, NoteMatch, SCOPE_LENGTH, StereoOutput};
 use ingot_formats::MacroTarget;
 
 use super::Shared;
@@ -28,7 +28,7 @@ pub struct Activity {
     /// The song's tick that is sounding, for its `Timeline`.
     pub tick: Option<u64>,
     pub is_previewing: bool,
-    macro_steps: [Option<u8>; MACRO_CODES],
+    macro_places: [Option<MacroPlace>; MACRO_CODES],
     scopes: Vec<[i16; SCOPE_LENGTH]>,
 }
 
@@ -43,16 +43,16 @@ impl Default for Activity {
             subsong: 0,
             tick: None,
             is_previewing: false,
-            macro_steps: [None; MACRO_CODES],
+            macro_places: [None; MACRO_CODES],
             scopes: vec![[0; SCOPE_LENGTH]; MOST_SCOPES],
         }
     }
 }
 
 impl Activity {
-    /// The step of a macro in the newest voice of the watched instrument.
-    pub fn macro_step(&self, target: MacroTarget) -> Option<u8> {
-        self.macro_steps[usize::from(target.code())]
+    /// The place of a macro in the newest voice of the watched instrument.
+    pub fn macro_place(&self, target: MacroTarget) -> Option<MacroPlace> {
+        self.macro_places[usize::from(target.code())]
     }
 
     /// A song channel's latest levels, oldest first.
@@ -161,8 +161,9 @@ impl Reporter {
         (activity.peaks, activity.keys, activity.host) = (std::mem::take(&mut self.peaks), self.keys, host);
         (activity.voice_count, activity.instrument) = (engine.voice_count(), engine.instrument_for(0));
         let instrument = exchange.instrument.load(Ordering::Relaxed);
-        for (step, code) in activity.macro_steps.iter_mut().zip(0..) {
-            *step = MacroTarget::from_code(code).and_then(|target| engine.macro_step(instrument, target));
+        activity.macro_places.fill(None);
+        for (target, place) in engine.macro_places(instrument) {
+            activity.macro_places[usize::from(target.code())] = Some(place);
         }
         (activity.subsong, activity.tick, activity.is_previewing) = engine
             .song()

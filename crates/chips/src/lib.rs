@@ -12,47 +12,87 @@
 pub mod output;
 pub mod vector;
 
-// One module per chip family, in alphabetical order.
-pub mod adpcm_b;
-pub mod amiga;
-pub mod ay;
-pub mod beeper;
-pub mod bifurcator;
-pub mod dave;
-pub mod dummy;
-pub mod fm;
-pub mod game_boy;
-pub mod lynx;
-pub mod msm5232;
-pub mod namco_wsg;
-pub mod nes;
+// Parts that cores share.
 mod one_bit;
-pub mod opl;
-pub mod pc_engine;
-pub mod pcm;
-pub mod pcm_dac;
-pub mod pokey;
-pub mod powernoise;
-pub mod pv1000;
-pub mod saa1099;
-pub mod scc;
-pub mod sid;
-pub mod sid2;
-pub mod sid3;
-pub mod sm8521;
-pub mod sn76489;
-pub mod snes;
-pub mod sound_unit;
-pub mod supervision;
-pub mod t6w28;
-pub mod ted;
-pub mod tia;
 mod timed_writes;
 mod timer;
 mod two_pole;
-pub mod upd1771;
-pub mod vera;
-pub mod vic20;
-pub mod virtual_boy;
 mod wavetable;
+
+// One module for each chip family. They serve the engine's drivers, and are not a stable interface.
+#[doc(hidden)]
+pub mod adpcm_b;
+#[doc(hidden)]
+pub mod amiga;
+#[doc(hidden)]
+pub mod ay;
+#[doc(hidden)]
+pub mod beeper;
+#[doc(hidden)]
+pub mod bifurcator;
+#[doc(hidden)]
+pub mod dave;
+#[doc(hidden)]
+pub mod dummy;
+#[doc(hidden)]
+pub mod fm;
+#[doc(hidden)]
+pub mod game_boy;
+#[doc(hidden)]
+pub mod lynx;
+#[doc(hidden)]
+pub mod msm5232;
+#[doc(hidden)]
+pub mod namco_wsg;
+#[doc(hidden)]
+pub mod nes;
+#[doc(hidden)]
+pub mod opl;
+#[doc(hidden)]
+pub mod pc_engine;
+#[doc(hidden)]
+pub mod pcm;
+#[doc(hidden)]
+pub mod pcm_dac;
+#[doc(hidden)]
+pub mod pokey;
+#[doc(hidden)]
+pub mod powernoise;
+#[doc(hidden)]
+pub mod pv1000;
+#[doc(hidden)]
+pub mod saa1099;
+#[doc(hidden)]
+pub mod scc;
+#[doc(hidden)]
+pub mod sid;
+#[doc(hidden)]
+pub mod sid2;
+#[doc(hidden)]
+pub mod sid3;
+#[doc(hidden)]
+pub mod sm8521;
+#[doc(hidden)]
+pub mod sn76489;
+#[doc(hidden)]
+pub mod snes;
+#[doc(hidden)]
+pub mod sound_unit;
+#[doc(hidden)]
+pub mod supervision;
+#[doc(hidden)]
+pub mod t6w28;
+#[doc(hidden)]
+pub mod ted;
+#[doc(hidden)]
+pub mod tia;
+#[doc(hidden)]
+pub mod upd1771;
+#[doc(hidden)]
+pub mod vera;
+#[doc(hidden)]
+pub mod vic20;
+#[doc(hidden)]
+pub mod virtual_boy;
+#[doc(hidden)]
 pub mod wonderswan;

@@ -8,6 +8,7 @@ use ingot_formats::{Bank, Compatibility, Content, Instrument, MacroTarget};
 use crate::StereoOutput;
 use crate::catalogue::{self, Preference, Target};
 use crate::channel::Assets;
+use crate::channel::MacroPlace;
 use crate::driver::Roms;
 use crate::event::Event;
 use crate::level::{balance, bounded};
@@ -159,12 +160,10 @@ impl Engine {
         self.voices.instrument_for(channel)
     }
 
-    /// The step of a macro in the newest voice of an instrument.
-    ///
-    /// For an ADSR it is 50 times the stage (attack, decay, sustain, release, end) plus the level
-    /// from 0 to 49, and for an LFO the place in its cycle from 0 to 255.
-    pub fn macro_step(&self, instrument: usize, target: MacroTarget) -> Option<u8> {
-        self.voices.macro_step(instrument, target)
+    /// How far each of an instrument's macros has come in its newest voice, if it has a voice.
+    pub fn macro_places(&self, instrument: usize) -> impl Iterator<Item = (MacroTarget, MacroPlace)> {
+        let macros = self.instruments.get(instrument).into_iter().flat_map(|heard| heard.macros.iter());
+        macros.filter_map(move |source| Some((source.target, self.voices.macro_place(instrument, source)?)))
     }
 
     /// True when only an event or the transport can make a sound.

@@ -20,6 +20,7 @@ mod song;
 mod tuning;
 mod voices;
 
+pub use channel::{EnvelopeStage, MacroPlace};
 pub use driver::Roms;
 pub use engine::{Engine, InstrumentEdit, Options};
 pub use event::{Event, Expression, NoteMatch};

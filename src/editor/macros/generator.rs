@@ -1,7 +1,7 @@
 //! A macro that is an envelope or an oscillator: its curve and its knobs.
 
 use egui::{Align, Layout, Pos2, Rect, Sense, Stroke, Ui, UiBuilder, pos2, vec2};
-use ingot_formats::{Macro, MacroKind};
+use ingot_formats::{Adsr, Lfo, Macro, MacroKind};
 
 use super::trace::{self, PHASES, PULSE_CYCLE, RATE_UNIT};
 use super::{BODY_HEIGHT, Backdrop};
@@ -13,20 +13,28 @@ const ROW_HEIGHT: f32 = KNOB_SIZE.y - 9.0;
 const SHAPES: [&str; 3] = ["Triangle", "Saw", "Pulse"];
 const PULSE: usize = 2;
 
-/// The places of the settings among a macro's values.
-const BOTTOM: usize = 0;
-const TOP: usize = 1;
-const ATTACK: usize = 2;
-const HOLD: usize = 3;
-const DECAY: usize = 4;
-const SUSTAIN: usize = 5;
-const STAY: usize = 6;
-const FADE: usize = 7;
-const RELEASE: usize = 8;
-const SPEED: usize = 11;
-const SHAPE: usize = 12;
-const PHASE: usize = 13;
-const SETTINGS: usize = 16;
+#[derive(Clone, Copy)]
+enum Setting {
+    Envelope(fn(&mut Adsr) -> &mut i32),
+    Oscillator(fn(&mut Lfo) -> &mut i32),
+}
+use Setting::*;
+
+impl Setting {
+    fn get(self, source: &Macro) -> i32 {
+        match self {
+            Envelope(field) => *field(&mut source.adsr()),
+            Oscillator(field) => *field(&mut source.lfo()),
+        }
+    }
+
+    fn set(self, source: &mut Macro, value: i32) {
+        match self {
+            Envelope(field) => source.change_adsr(|adsr| *field(adsr) = value),
+            Oscillator(field) => source.change_lfo(|lfo| *field(lfo) = value),
+        }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Measure {
@@ -36,37 +44,39 @@ enum Measure {
 }
 use Measure::*;
 
-const ADSR: &[(usize, &str, &str, Measure)] = &[
-    (BOTTOM, "Bottom", "Where it starts and ends.", Level),
-    (TOP, "Top", "Where the attack leads.", Level),
-    (ATTACK, "Attack", "How fast it rises.", Rate),
-    (HOLD, "Hold", "The ticks that it stays at the top.", UpTo(255)),
-    (DECAY, "Decay", "How fast it falls to the sustain level.", Rate),
-    (SUSTAIN, "Sustain", "The level that the decay leads to.", Level),
-    (STAY, "Stay", "The ticks that it stays at the sustain level.", UpTo(255)),
-    (FADE, "Fade", "How fast it falls after that, while the note is held.", Rate),
-    (RELEASE, "Release", "How fast it falls after the note.", Rate),
+const ADSR: &[(Setting, &str, &str, Measure)] = &[
+    (Envelope(|it| &mut it.bottom), "Bottom", "Where it starts and ends.", Level),
+    (Envelope(|it| &mut it.top), "Top", "Where the attack leads.", Level),
+    (Envelope(|it| &mut it.attack_rate), "Attack", "How fast it rises.", Rate),
+    (Envelope(|it| &mut it.hold_time), "Hold", "The ticks that it stays at the top.", UpTo(255)),
+    (Envelope(|it| &mut it.decay_rate), "Decay", "How fast it falls to the sustain level.", Rate),
+    (Envelope(|it| &mut it.sustain_level), "Sustain", "The level that the decay leads to.", Level),
+    (Envelope(|it| &mut it.sustain_time), "Stay", "The ticks that it stays at the sustain level.", UpTo(255)),
+    (
+        Envelope(|it| &mut it.sustain_rate),
+        "Fade",
+        "How fast it falls after that, while the note is held.",
+        Rate,
+    ),
+    (Envelope(|it| &mut it.release_rate), "Release", "How fast it falls after the note.", Rate),
 ];
-const LFO: &[(usize, &str, &str, Measure)] = &[
-    (BOTTOM, "Bottom", "One end of the swing.", Level),
-    (TOP, "Top", "The other end of the swing.", Level),
-    (SPEED, "Speed", "How fast it swings.", Rate),
-    (PHASE, "Phase", "Where it starts. A cycle is 1024.", UpTo(PHASES - 1)),
+const LFO: &[(Setting, &str, &str, Measure)] = &[
+    (Oscillator(|it| &mut it.bottom), "Bottom", "One end of the swing.", Level),
+    (Oscillator(|it| &mut it.top), "Top", "The other end of the swing.", Level),
+    (Oscillator(|it| &mut it.speed), "Speed", "How fast it swings.", Rate),
+    (Oscillator(|it| &mut it.phase), "Phase", "Where it starts. A cycle is 1024.", UpTo(PHASES - 1)),
 ];
 
 /// The values of a new envelope or oscillator between two levels.
 pub fn settings(bottom: i32, top: i32) -> Vec<i32> {
     let rate_for = |steps: i32| (top - bottom + 1) * RATE_UNIT / steps;
-    let mut values = vec![0; SETTINGS];
-    (values[BOTTOM], values[TOP], values[SUSTAIN]) = (bottom, top, bottom.midpoint(top));
-    (values[ATTACK], values[DECAY], values[RELEASE]) = (rate_for(3), rate_for(30), rate_for(30));
-    values[SPEED] = rate_for(6);
-    values
-}
-
-fn set(source: &mut Macro, place: usize, value: i32) {
-    source.values.resize(source.values.len().max(SETTINGS), 0);
-    source.values[place] = value;
+    let mut source = Macro::default();
+    source.change_adsr(|adsr| {
+        (adsr.bottom, adsr.top, adsr.sustain_level) = (bottom, top, bottom.midpoint(top));
+        (adsr.attack_rate, adsr.decay_rate, adsr.release_rate) = (rate_for(3), rate_for(30), rate_for(30));
+    });
+    source.change_lfo(|lfo| lfo.speed = rate_for(6));
+    source.values
 }
 
 /// `rest` is what a reset goes back to.
@@ -83,7 +93,7 @@ pub fn show(ui: &mut Ui, source: &mut Macro, rest: &Macro, backdrop: &Backdrop) 
         ui.add_space(GAP);
         let button = widgets::dropdown(ui, vec2(90.0, 20.0), &backdrop.name_of("shape"), shown, TEXT);
         if let Some(shape) = widgets::menu(&button, Some(shape), SHAPES) {
-            set(source, SHAPE, shape as i32);
+            source.change_lfo(|lfo| lfo.shape = shape as i32);
         }
     }
 }
@@ -110,7 +120,7 @@ fn graph(ui: &mut Ui, source: &Macro, backdrop: &Backdrop) {
 
 fn knobs(ui: &mut Ui, source: &mut Macro, rest: &Macro, backdrop: &Backdrop) {
     let is_envelope = source.kind == MacroKind::Adsr;
-    for &(place, label, help, measure) in if is_envelope { ADSR } else { LFO } {
+    for &(setting, label, help, measure) in if is_envelope { ADSR } else { LFO } {
         let range = match measure {
             Level => backdrop.lane.scale.range(),
             Rate if !is_envelope && trace::shape_of(source) == PULSE => (0, PULSE_CYCLE / 2),
@@ -121,12 +131,12 @@ fn knobs(ui: &mut Ui, source: &mut Macro, rest: &Macro, backdrop: &Backdrop) {
             name: &backdrop.name_of(label),
             is_skewed: measure == Rate,
             color: backdrop.color,
-            rest: rest.value(place) as f32,
-            ..Knob::whole(label, help, source.value(place), range)
+            rest: setting.get(rest) as f32,
+            ..Knob::whole(label, help, setting.get(source), range)
         };
         match knob.show(ui) {
-            Some(Change::To(value)) => set(source, place, value as i32),
-            Some(Change::Reset) => set(source, place, rest.value(place)),
+            Some(Change::To(value)) => setting.set(source, value as i32),
+            Some(Change::Reset) => setting.set(source, setting.get(rest)),
             None => {}
         }
     }

@@ -9,6 +9,7 @@ mod table;
 mod trace;
 
 use egui::{Align, Color32, DragValue, Layout, Response, Ui, vec2};
+use ingot_engine::MacroPlace;
 use ingot_formats::{ChannelMacro, Instrument, Macro, MacroKind};
 use lane::{Lane, Scale};
 pub use table::lanes;
@@ -30,8 +31,7 @@ struct Backdrop<'a> {
     lane: &'a Lane,
     /// The macro with the parameters, if they change it.
     heard: Option<&'a Macro>,
-    /// As `Engine::macro_step` gives it.
-    playhead: Option<u8>,
+    playhead: Option<MacroPlace>,
     color: Color32,
 }
 
@@ -118,7 +118,7 @@ fn macro_card(ui: &mut Ui, desk: &mut Desk, patch: &Patch, lane: &Lane) {
         _ => COOL,
     };
     let heard = patch.baked.macros.get(lane.target).filter(|heard| heard.values != stored.values);
-    let backdrop = Backdrop { lane, heard, playhead: desk.activity.macro_step(lane.target), color };
+    let backdrop = Backdrop { lane, heard, playhead: desk.activity.macro_place(lane.target), color };
     let mut source = stored.clone();
     ui.spacing_mut().item_spacing.y = 6.0;
     let wish = ui.horizontal(|ui| heading(ui, &mut source, &backdrop)).inner;

@@ -4,6 +4,7 @@ use egui::{
     Align2, Color32, FontId, Painter, Rect, Response, Role, Sense, Stroke, TextEdit, TextStyle, Ui,
     WidgetInfo, pos2, vec2,
 };
+use ingot_engine::MacroPlace;
 use ingot_formats::Macro;
 
 use super::lane::Scale;
@@ -109,7 +110,9 @@ fn graph(ui: &mut Ui, source: &mut Macro, backdrop: &Backdrop) -> Steps {
     if !backdrop.lane.bit_names.is_empty() {
         steps.rect.max.x -= LEGEND_WIDTH;
     }
-    if let Some(step) = backdrop.playhead.map(usize::from).filter(|&step| step < steps.count) {
+    if let Some(MacroPlace::Step(step)) = backdrop.playhead
+        && step < steps.count
+    {
         let column = Rect::from_x_y_ranges(steps.column(step), response.rect.y_range());
         painter.rect_filled(column, 0, TEXT.gamma_multiply(0.16));
     }

@@ -1,6 +1,7 @@
 //! The course of an envelope or an oscillator macro, as points of steps and levels.
 
 use egui::{Pos2, pos2};
+use ingot_engine::{EnvelopeStage, MacroPlace};
 use ingot_formats::{Macro, MacroKind};
 
 /// Rates are in 256ths of a level for each step.
@@ -13,20 +14,21 @@ const STANDSTILL: f32 = 20.0;
 const LONGEST_FADE: f32 = 30.0;
 const STILL_CYCLE: f32 = 60.0;
 const POINTS_IN_A_CYCLE: u16 = 401;
-/// An envelope's playhead counts this far through the levels of each stage.
-const PLACES_IN_A_STAGE: u8 = 50;
 
 pub fn points(source: &Macro) -> Vec<Pos2> {
     if source.kind == MacroKind::Adsr { envelope(source) } else { oscillation(source) }
 }
 
-/// The step that a playhead, as `Engine::macro_step` gives it, has come to.
-pub fn step_of(source: &Macro, playhead: u8) -> Option<f32> {
-    if source.kind == MacroKind::Adsr {
-        return envelope_step(source, playhead);
+/// The step that a playhead has come to.
+pub fn step_of(source: &Macro, playhead: MacroPlace) -> Option<f32> {
+    match playhead {
+        MacroPlace::Envelope(stage, height) => envelope_step(source, stage, height),
+        MacroPlace::Cycle(phase) => {
+            let cycles = (phase - first_phase(source)).rem_euclid(1.0);
+            Some(cycles / cycles_a_step(source)).filter(|step| step.is_finite())
+        }
+        _ => None,
     }
-    let cycles = (f32::from(playhead) / 256.0 - first_phase(source)).rem_euclid(1.0);
-    Some(cycles / cycles_a_step(source)).filter(|step| step.is_finite())
 }
 
 /// The distance from bottom to top, in the unit of the rates.
@@ -61,12 +63,11 @@ fn envelope(source: &Macro) -> Vec<Pos2> {
     points
 }
 
-fn envelope_step(source: &Macro, playhead: u8) -> Option<f32> {
+fn envelope_step(source: &Macro, stage: EnvelopeStage, height: f32) -> Option<f32> {
     let (points, adsr) = (envelope(source), source.adsr());
     let stage_starts = [0, 2, 4, points.len() - 3];
-    let start = *stage_starts.get(usize::from(playhead / PLACES_IN_A_STAGE))?;
+    let start = *stage_starts.get(stage as usize)?;
     let (from, to) = (points.get(start)?, points.get(start + 1)?);
-    let height = f32::from(playhead % PLACES_IN_A_STAGE) / f32::from(PLACES_IN_A_STAGE - 1);
     let level = egui::lerp(adsr.bottom as f32..=adsr.top as f32, height);
     Some(egui::lerp(from.x..=to.x, ((level - from.y) / (to.y - from.y)).max(0.0).min(1.0)))
 }
@@ -100,6 +101,7 @@ fn oscillation(source: &Macro) -> Vec<Pos2> {
 
 #[cfg(test)]
 mod tests {
+    use ingot_engine::EnvelopeStage::*;
     use ingot_formats::ChannelMacro;
 
     use super::*;
@@ -117,7 +119,8 @@ mod tests {
         corners.dedup();
         assert_eq!(corners, [(0.0, 0.0), (4.0, 16.0), (6.0, 16.0), (10.0, 8.0), (30.0, 8.0), (38.0, 0.0)]);
         assert_eq!(
-            [49, 50 + 49, 150, 200].map(|place| step_of(&source, place)),
+            [(Attack, 1.0), (Decay, 1.0), (Release, 0.0), (End, 0.0)]
+                .map(|(stage, height)| step_of(&source, MacroPlace::Envelope(stage, height))),
             [Some(4.0), Some(6.0), Some(38.0), None]
         );
     }
@@ -127,7 +130,7 @@ mod tests {
         let source = generator(MacroKind::Lfo, &[0, 15, 0, 0, 0, 0, 0, 0, 0, 0, 0, 256]);
         let peak = points(&source)[usize::from(POINTS_IN_A_CYCLE / 2)];
         assert!(peak.distance(pos2(16.0, 15.0)) < 0.1, "{peak:?}");
-        assert_eq!(step_of(&source, 64), Some(8.0));
+        assert_eq!(step_of(&source, MacroPlace::Cycle(0.25)), Some(8.0));
     }
 
     #[test]
@@ -137,7 +140,11 @@ mod tests {
             let value = |place: usize| extremes[(seed.wrapping_mul(2_654_435_761) >> place) % 5];
             let source = generator(kind, &(0..14).map(value).collect::<Vec<_>>());
             assert!(points(&source).iter().all(|point| point.is_finite()), "{source:?}");
-            assert!(step_of(&source, seed as u8).is_none_or(f32::is_finite), "{source:?}");
+            let (stage, share) =
+                ([Attack, Decay, Sustain, Release, End][seed % 5], (seed % 11) as f32 / 10.0);
+            for place in [MacroPlace::Envelope(stage, share), MacroPlace::Cycle(share)] {
+                assert!(step_of(&source, place).is_none_or(f32::is_finite), "{source:?}");
+            }
         }
     }
 }

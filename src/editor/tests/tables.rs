@@ -1,7 +1,7 @@
 //! The tables of fields and macros, held against the engine.
 
 use ingot_engine::parameters::{CHIP_FIELDS, FM_FIELDS, OPERATOR_FIELDS, operator_order};
-use ingot_engine::{Engine, Event, Options};
+use ingot_engine::{Engine, EnvelopeStage, Event, MacroPlace, Options};
 use ingot_formats::{
     Bank, ChannelMacro, Instrument, InstrumentKind, Macro, MacroKind, MacroTarget, OperatorMacro, Sample,
 };
@@ -96,9 +96,17 @@ fn the_playheads_of_an_envelope_and_an_oscillator_move_forwards() {
     engine.handle(Event::note_on(0, 60, 1.0));
     let mut tick = |_| {
         engine.render(&mut [[&mut [0.0; 800], &mut [0.0; 800]]], 0..800);
-        [ChannelMacro::Volume, ChannelMacro::Pitch].map(|target| engine.macro_step(0, target.into()).unwrap())
+        let places: Vec<_> = engine.macro_places(0).map(|(_, place)| place).collect();
+        let [MacroPlace::Envelope(stage, height), MacroPlace::Cycle(phase)] = places[..] else {
+            panic!("{places:?}")
+        };
+        (stage, height, phase)
     };
     let places: Vec<_> = (0..28).map(&mut tick).collect();
-    assert!(places[0][0] < 50 && places[27][0] == 2 * 50 + 27, "{places:?}");
-    assert!(places.is_sorted_by_key(|place| place[1]) && places[27][1] > 200, "{places:?}");
+    let (stage, height, phase) = places[27];
+    assert_eq!(
+        (places[0].0, stage, (height * 16.0).round()),
+        (EnvelopeStage::Attack, EnvelopeStage::Sustain, 9.0)
+    );
+    assert!(places.is_sorted_by_key(|place| place.2) && phase > 0.8, "{places:?}");
 }

@@ -6,18 +6,33 @@ use ingot_formats::{Adsr, Lfo, Macro, MacroKind};
 const FRACTION_BITS: u32 = 8;
 const ALMOST_ONE: i64 = (1 << FRACTION_BITS) - 1;
 const LFO_PHASES: i64 = 1024;
+const PULSE_PHASES: i64 = 1 << 16;
 const TRIANGLE: i32 = 0;
 const SAW: i32 = 1;
 const PULSE: i32 = 2;
 
+/// The stages of an envelope macro.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Stage {
+pub enum EnvelopeStage {
     #[default]
     Attack,
     Decay,
     Sustain,
     Release,
     End,
+}
+use EnvelopeStage as Stage;
+
+/// How far a macro has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum MacroPlace {
+    /// The index of a sequence's value.
+    Step(usize),
+    /// An envelope's stage, and its level from 0 at the bottom to 1 at the top.
+    Envelope(EnvelopeStage, f32),
+    /// An oscillator's phase, from 0 to 1.
+    Cycle(f32),
 }
 
 /// What one tick did to a macro.
@@ -59,8 +74,8 @@ pub(crate) struct MacroCursor {
     /// The next step of a sequence, or the level or phase of the other kinds.
     position: i32,
     wait: u16,
-    /// Where `value` came from, as [`Engine::macro_step`](crate::Engine::macro_step) describes it.
-    pub step: u8,
+    /// The step of a sequence that `value` came from.
+    step: u8,
     stage: Stage,
     begun: bool,
     falling: bool,
@@ -89,6 +104,23 @@ impl MacroCursor {
 
     pub fn has_begun(&self) -> bool {
         self.begun
+    }
+
+    pub fn place(&self, source: &Macro) -> MacroPlace {
+        let share = |whole: i64| (self.position as f32 / whole as f32).clamp(0.0, 1.0);
+        // Envelopes and oscillators keep their bottom and top in the same places.
+        let lfo = source.lfo();
+        let height = share(Span::new(lfo.bottom, lfo.top).level_of(lfo.top));
+        match source.kind {
+            MacroKind::Adsr => MacroPlace::Envelope(self.stage, height),
+            MacroKind::Lfo => MacroPlace::Cycle(match lfo.shape & 3 {
+                TRIANGLE if self.falling => 1.0 - height / 2.0,
+                TRIANGLE => height / 2.0,
+                SAW => height,
+                _ => share(PULSE_PHASES),
+            }),
+            _ => MacroPlace::Step(self.step.into()),
+        }
     }
 
     /// A macro that `lingers` repeats its last value for ever.
@@ -182,7 +214,6 @@ impl MacroCursor {
             (level, self.stage, self.wait) = (goal, next_stage, hold.unwrap_or(self.wait));
         }
         (self.position, self.value) = (level as i32, span.value_of(level));
-        self.step = self.stage as u8 * 50 + (level * 49 / span.level_of(adsr.top)).clamp(0, 49) as u8;
         false
     }
 
@@ -196,18 +227,12 @@ impl MacroCursor {
             }
             SAW if level + speed > top => level + speed - top,
             SAW => level + speed,
-            PULSE => (level + speed) & 0xffff,
+            PULSE => (level + speed) & (PULSE_PHASES - 1),
             _ => return false,
         };
         self.position = level as i32;
-        self.step = match lfo.shape & 3 {
-            TRIANGLE if self.falling => 255 - level * 127 / top,
-            TRIANGLE => level * 127 / top,
-            SAW => level * 255 / top,
-            _ => level >> 8,
-        } as u8;
         self.value = match lfo.shape & 3 {
-            PULSE if level >= 0x8000 => lfo.top,
+            PULSE if level >= PULSE_PHASES / 2 => lfo.top,
             PULSE => lfo.bottom,
             _ => span.value_of(level),
         };

@@ -2,7 +2,7 @@
 
 use ingot_formats::{ChannelMacro, Instrument, Macro, MacroKind, MacroTarget, OperatorMacro};
 
-use super::macro_cursor::{MacroCursor, Progress};
+use super::macro_cursor::{MacroCursor, MacroPlace, Progress};
 
 const CHANNEL_SLOTS: usize = 22;
 const OPERATOR_SLOTS: usize = 20;
@@ -129,9 +129,8 @@ impl Macros {
         self.released = true;
     }
 
-    /// The step that a sequence is at, for display.
-    pub fn step(&self, target: MacroTarget) -> Option<u8> {
-        self.is_present(target).then(|| self.cursors[slot_of(target)].step)
+    pub fn place(&self, source: &Macro) -> Option<MacroPlace> {
+        self.is_present(source.target).then(|| self.cursors[slot_of(source.target)].place(source))
     }
 
     /// Whether a macro is still playing its release, or a volume macro still heading for silence.

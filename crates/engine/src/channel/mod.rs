@@ -16,6 +16,7 @@ mod wave_synth;
 pub use command::{Command, Tone};
 pub use context::{Assets, Context};
 use ingot_formats::{ChannelMacro, MacroTarget};
+pub use macro_cursor::{EnvelopeStage, MacroPlace};
 pub(crate) use macro_cursor::{MacroCursor, Progress};
 pub use macros::Macros;
 pub use pitch::{Arpeggio, Pitch};

@@ -13,8 +13,15 @@ pub const PAL_CLOCK: f64 = 283.75 * 15625.0 + 25.0;
 
 /// Sample ROMs that the user has supplied. None is shipped.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Roms {
     pub ym2608_rhythm: Option<Arc<[u8]>>,
+}
+
+impl Roms {
+    pub fn with_ym2608_rhythm(self, ym2608_rhythm: Option<Arc<[u8]>>) -> Self {
+        Self { ym2608_rhythm }
+    }
 }
 
 /// Building happens off the audio thread, and may allocate.

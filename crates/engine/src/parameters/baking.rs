@@ -1,9 +1,9 @@
 //! Applying the parameters to a copy of an instrument. The stored instrument is never touched.
 
-use ingot_formats::{Instrument, Macro, MacroKind, MacroTarget};
+use ingot_formats::{Instrument, Macro, MacroTarget};
 
 use super::field::{Field, Style, operator_order};
-use super::macro_shaping::{MacroShaping, SETTINGS, levels};
+use super::macro_shaping::{MacroShaping, each_level};
 use super::{CHIP_FIELDS, FM_FIELDS};
 
 /// A copy with room for every macro that a parameter can add, so that [`restore`] and what follows
@@ -19,7 +19,7 @@ pub(crate) fn working_copy(stored: &Instrument) -> Instrument {
             copy.macros.0.push(Macro::sequence(target, Vec::new()));
         }
     }
-    copy.macros.0.iter_mut().for_each(|source| source.values.reserve(SETTINGS));
+    copy.macros.0.iter_mut().for_each(|source| source.values.reserve(Macro::PARAMETER_COUNT));
     copy
 }
 
@@ -43,9 +43,6 @@ pub(super) fn shape_macros(copy: &mut Instrument, shaping: &MacroShaping) {
         return;
     }
     for source in copy.macros.0.iter_mut().filter(|source| !source.values.is_empty()) {
-        if source.kind != MacroKind::Sequence {
-            source.values.resize(SETTINGS, 0);
-        }
         shaping.apply(source);
     }
 }
@@ -74,9 +71,7 @@ pub(super) fn apply(copy: &mut Instrument, field: &Field, operator: Option<usize
     }
     let target: Option<MacroTarget> = (field.driven_by)(copy, index);
     match target.and_then(|target| copy.macros.get_mut(target)) {
-        Some(source) if !source.values.is_empty() => {
-            levels(source).for_each(|level| *level = changed(*level))
-        }
+        Some(source) if !source.values.is_empty() => each_level(source, |level| *level = changed(*level)),
         Some(source) if field.set.is_none() => source.values.push(level),
         _ => {}
     }

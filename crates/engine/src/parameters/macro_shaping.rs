@@ -1,21 +1,6 @@
 //! The parameters that act on all of an instrument's macros: their depth, speed and stages.
 
-use ingot_formats::{ChannelMacro, Macro, MacroKind, MacroTarget, OperatorMacro};
-
-/// The places of an envelope's and an oscillator's settings among a macro's values.
-const BOTTOM: usize = 0;
-const TOP: usize = 1;
-const ATTACK_RATE: usize = 2;
-const HOLD_TIME: usize = 3;
-const DECAY_RATE: usize = 4;
-const SUSTAIN_LEVEL: usize = 5;
-const SUSTAIN_TIME: usize = 6;
-const SUSTAIN_RATE: usize = 7;
-const RELEASE_RATE: usize = 8;
-const LFO_SPEED: usize = 11;
-const LFO_SHAPE: usize = 12;
-const LFO_PHASE: usize = 13;
-pub(super) const SETTINGS: usize = 16;
+use ingot_formats::{Adsr, ChannelMacro, Lfo, Macro, MacroKind, MacroTarget, OperatorMacro};
 
 /// Everything is an offset, so the default changes nothing. Depths are shares (-1 flattens a macro)
 /// and speeds are octaves.
@@ -38,29 +23,35 @@ pub(crate) struct MacroShaping {
     pub lfo_phase: f32,
 }
 
-/// The values that are levels, as opposed to times and rates.
-pub(super) fn levels(source: &mut Macro) -> impl Iterator<Item = &mut i32> {
-    let kind = source.kind;
-    let is_level = move |index| {
-        kind == MacroKind::Sequence || index <= TOP || (kind == MacroKind::Adsr && index == SUSTAIN_LEVEL)
-    };
-    source.values.iter_mut().enumerate().filter(move |&(index, _)| is_level(index)).map(|(_, value)| value)
+/// Visits the values that are levels, as opposed to times and rates.
+pub(super) fn each_level(source: &mut Macro, visit: impl FnMut(&mut i32)) {
+    match source.kind {
+        MacroKind::Adsr => source.change_adsr(|adsr| {
+            [&mut adsr.bottom, &mut adsr.top, &mut adsr.sustain_level].into_iter().for_each(visit);
+        }),
+        MacroKind::Lfo => {
+            source.change_lfo(|lfo| [&mut lfo.bottom, &mut lfo.top].into_iter().for_each(visit))
+        }
+        _ => source.values.iter_mut().for_each(visit),
+    }
 }
 
 /// Moves the levels away from `centre`, or towards it, without leaving `bounds`.
 fn scale_levels(source: &mut Macro, centre: i32, depth: f32, bounds: (i32, i32)) {
-    for level in levels(source).filter(|_| depth != 0.0) {
+    if depth == 0.0 {
+        return;
+    }
+    each_level(source, |level| {
         let scaled = f64::from(centre) + (f64::from(*level) - f64::from(centre)) * f64::from(1.0 + depth);
         *level = (scaled.round() as i32).clamp(bounds.0, bounds.1);
-    }
+    });
 }
 
 impl MacroShaping {
-    /// An envelope or oscillator has all its [`SETTINGS`].
     pub(super) fn apply(&self, source: &mut Macro) {
         source.speed = (f32::from(source.speed) + self.step_length).max(1.0) as u8;
-        let (lowest, highest) = levels(source)
-            .fold((i32::MAX, i32::MIN), |(low, high), level| (low.min(*level), high.max(*level)));
+        let (mut lowest, mut highest) = (i32::MAX, i32::MIN);
+        each_level(source, |level| (lowest, highest) = (lowest.min(*level), highest.max(*level)));
         // A level that the macro does not reach may be beyond the chip, but 0 never is.
         let bounds = if source.target == ChannelMacro::Pitch.into() {
             (-1 << 20, 1 << 20)
@@ -79,41 +70,35 @@ impl MacroShaping {
             _ => {}
         }
         if source.kind == MacroKind::Lfo && source.target != ChannelMacro::Arpeggio.into() {
-            scale_levels(source, source.value(BOTTOM).midpoint(source.value(TOP)), self.lfo_depth, bounds);
+            let lfo = source.lfo();
+            scale_levels(source, lfo.bottom.midpoint(lfo.top), self.lfo_depth, bounds);
         }
-        if let Some(values) = source.values.first_chunk_mut::<SETTINGS>() {
-            match source.kind {
-                MacroKind::Adsr => self.shape_envelope(values),
-                MacroKind::Lfo => self.shape_oscillator(values),
-                _ => {}
-            }
+        match source.kind {
+            MacroKind::Adsr => source.change_adsr(|adsr| self.shape_envelope(adsr)),
+            MacroKind::Lfo => source.change_lfo(|lfo| self.shape_oscillator(lfo)),
+            _ => {}
         }
     }
 
-    fn shape_envelope(&self, values: &mut [i32; SETTINGS]) {
-        let rates = [
-            (ATTACK_RATE, self.attack),
-            (DECAY_RATE, self.decay),
-            (SUSTAIN_RATE, self.sustain_decay),
-            (RELEASE_RATE, self.release),
-        ];
-        for (place, octaves) in rates {
-            speed_up(&mut values[place], octaves);
-        }
-        for (place, ticks) in [(HOLD_TIME, self.hold), (SUSTAIN_TIME, self.sustain_time)] {
-            values[place] = values[place].saturating_add(ticks as i32).max(0);
+    fn shape_envelope(&self, adsr: &mut Adsr) {
+        speed_up(&mut adsr.attack_rate, self.attack);
+        speed_up(&mut adsr.decay_rate, self.decay);
+        speed_up(&mut adsr.sustain_rate, self.sustain_decay);
+        speed_up(&mut adsr.release_rate, self.release);
+        for (time, ticks) in [(&mut adsr.hold_time, self.hold), (&mut adsr.sustain_time, self.sustain_time)] {
+            *time = time.saturating_add(ticks as i32).max(0);
         }
         if self.sustain_level != 0.0 {
-            let (bottom, top) = (values[BOTTOM], values[TOP]);
-            let level = values[SUSTAIN_LEVEL] as f32 + self.sustain_level * (top as f32 - bottom as f32);
-            values[SUSTAIN_LEVEL] = (level.round() as i32).clamp(bottom.min(top), bottom.max(top));
+            let Adsr { bottom, top, .. } = *adsr;
+            let level = adsr.sustain_level as f32 + self.sustain_level * (top as f32 - bottom as f32);
+            adsr.sustain_level = (level.round() as i32).clamp(bottom.min(top), bottom.max(top));
         }
     }
 
-    fn shape_oscillator(&self, values: &mut [i32; SETTINGS]) {
-        speed_up(&mut values[LFO_SPEED], self.lfo_speed);
-        values[LFO_SHAPE] = self.lfo_shape.unwrap_or(values[LFO_SHAPE]);
-        values[LFO_PHASE] = values[LFO_PHASE].wrapping_add((self.lfo_phase * 1024.0) as i32) & 1023;
+    fn shape_oscillator(&self, lfo: &mut Lfo) {
+        speed_up(&mut lfo.speed, self.lfo_speed);
+        lfo.shape = self.lfo_shape.unwrap_or(lfo.shape);
+        lfo.phase = lfo.phase.wrapping_add((self.lfo_phase * 1024.0) as i32) & 1023;
     }
 }
 

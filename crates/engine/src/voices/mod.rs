@@ -14,13 +14,13 @@ pub(crate) use controls::{MacroClock, Mode, PressureUse, VoiceControls};
 use ending::{LOOK_RATE, Verdict};
 use ingot_chips::output::{Buses, MAX_SPAN};
 use ingot_chips::vector::InstructionSet;
-use ingot_formats::{Instrument, MacroTarget, Song};
+use ingot_formats::{Instrument, Macro, Song};
 use rack::Rack;
 use voice::{Influences, Note, Phase, Voice};
 
 use crate::StereoOutput;
 use crate::catalogue::Target;
-use crate::channel::{Assets, Command, Context, SEMITONE};
+use crate::channel::{Assets, Command, Context, MacroPlace, SEMITONE};
 use crate::driver::Roms;
 use crate::ramp::{QUICK, RampClock, steps_in};
 use crate::tuning::Tuning;
@@ -133,11 +133,11 @@ impl Voices {
         self.racks.iter().all(Rack::is_asleep) && self.buses.is_silent()
     }
 
-    /// The step of a macro in the newest voice of an instrument.
-    pub fn macro_step(&self, instrument: usize, target: MacroTarget) -> Option<u8> {
+    /// The place of one of an instrument's macros in its newest voice.
+    pub fn macro_place(&self, instrument: usize, source: &Macro) -> Option<MacroPlace> {
         let voices = self.voices.iter().flatten().filter(|voice| voice.instrument == instrument);
         let voice = voices.max_by_key(|voice| voice.note.serial)?;
-        self.racks[voice.rack].channel(voice.seat)?.macros.step(target)
+        self.racks[voice.rack].channel(voice.seat)?.macros.place(source)
     }
 
     /// Makes the sounding notes follow a change to the instruments.

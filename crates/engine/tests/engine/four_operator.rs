@@ -98,7 +98,7 @@ fn adpcm_starts_after_the_fm_registers_of_its_tick() {
 fn the_ym2608s_drums_come_from_the_rom_if_there_is_one() {
     let kick = |rom: Option<&[u8]>| {
         let song = Arc::new(song_on(0x8e, InstrumentKind::AdpcmA, 9, &[&["C-4 0"]]));
-        let program = SongProgram::new(song, &Roms { ym2608_rhythm: rom.map(Arc::from) });
+        let program = SongProgram::new(song, &Roms::default().with_ym2608_rhythm(rom.map(Arc::from)));
         peak(&Host::with_program(Arc::new(program)).start(0.0, 0.0).play(0.05))
     };
     assert!(kick(None) > 0.2 && kick(Some(&[0x08; 8192])) < 0.01);

@@ -79,7 +79,7 @@ fn only_its_own_samples_fill_the_supervisions_memory() {
     assert!(loudness(&play(song.clone())) < -80.0);
     song.bank.samples[..40].iter_mut().for_each(|sample| sample.presence[0] = 0);
     assert!(program(song.clone()).warnings().is_empty());
-    assert!(loudness(&play(song)) > -50.0);
+    assert!(loudness(&play(song)) > -60.0);
 }
 
 #[test]

@@ -239,14 +239,18 @@ impl Macro {
         lfo
     }
 
-    /// Stores an envelope in its values, and leaves its kind alone. It allocates nothing if there
+    /// Changes its values as an envelope's, and leaves its kind alone. It allocates nothing if there
     /// is room for [`Macro::PARAMETER_COUNT`] values.
-    pub fn set_adsr(&mut self, mut adsr: Adsr) {
+    pub fn change_adsr(&mut self, change: impl FnOnce(&mut Adsr)) {
+        let mut adsr = self.adsr();
+        change(&mut adsr);
         self.set_parameters(&adsr.places());
     }
 
-    /// As [`Macro::set_adsr`], for an oscillator.
-    pub fn set_lfo(&mut self, mut lfo: Lfo) {
+    /// As [`Macro::change_adsr`], for an oscillator.
+    pub fn change_lfo(&mut self, change: impl FnOnce(&mut Lfo)) {
+        let mut lfo = self.lfo();
+        change(&mut lfo);
         self.set_parameters(&lfo.places());
     }
 
