@@ -57,7 +57,11 @@ impl Setup<'_> {
 
     /// Whether the song wants a sample in this chip's first memory.
     pub fn holds(&self, sample: &Sample) -> bool {
-        self.context.live || sample.presence[0] >> (self.position % 32) & 1 != 0
+        self.holds_in(0, sample)
+    }
+
+    pub fn holds_in(&self, memory: usize, sample: &Sample) -> bool {
+        self.context.live || sample.presence[memory] >> (self.position % 32) & 1 != 0
     }
 
     /// The entry of `choices` (which is not empty) that a setting numbers, or the first.

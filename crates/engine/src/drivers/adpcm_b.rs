@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use ingot_chips::adpcm_b::AdpcmB;
 use ingot_chips::output::Samples;
-use ingot_formats::{ChannelMacro, Encoding, InstrumentKind};
+use ingot_formats::{Encoding, InstrumentKind};
 
 use crate::catalogue::Voicing;
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::Setup;
+use crate::drivers::shared::{resets_phase, sides_from_macro, sides_or_both};
 
 const LARGEST_RATE: i32 = 0xffff;
 const LOUDEST: i32 = 255;
@@ -47,7 +48,7 @@ impl AdpcmChannel {
     pub fn in_memory(setup: &mut Setup, memory: Memory, index: usize) -> Self {
         let mut free = memory.bytes;
         let samples = setup.context.samples().iter().map(|sample| {
-            let is_held = setup.context.live || sample.presence[index] >> (setup.position % 32) & 1 != 0;
+            let is_held = setup.holds_in(index, sample);
             let mut data = if is_held { sample.encode(Encoding::AdpcmB) } else { Vec::new() };
             // Alternating smallest steps hold the level through the rest of the page.
             data.resize(sample.length.div_ceil(2).min(data.len()).next_multiple_of(memory.page), 0x08);
@@ -83,7 +84,7 @@ impl AdpcmChannel {
     /// For the stereo chips.
     pub fn react(&mut self, command: Command) {
         if let Command::Pan { left, right } = command {
-            self.sides = [left > 0 || right == 0, right > 0 || left == 0];
+            self.sides = sides_or_both(left, right);
         }
     }
 
@@ -91,10 +92,8 @@ impl AdpcmChannel {
         if channel.volume_changed {
             self.unit.set_level(channel.output_volume as u8);
         }
-        if let Some(pan) = channel.macros.fresh(ChannelMacro::PanLeft) {
-            self.sides = [pan & 2 != 0, pan & 1 != 0];
-        }
-        let restarts = channel.active && channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1);
+        self.sides = sides_from_macro(channel).unwrap_or(self.sides);
+        let restarts = channel.active && resets_phase(channel);
         if channel.pitch.changed || channel.key_on {
             self.set_rate(channel.pitch.value(context));
         }

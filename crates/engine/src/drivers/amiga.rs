@@ -6,11 +6,12 @@ use ingot_chips::amiga::{Amiga, CHANNELS, CLOCKS_PER_TICK, Region, Transfer};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{pitch_is_due, react_with_wave, resets_phase, resize_wave, round_volume_down};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{
+    numbered_channels, pitch_is_due, react_with_wave, resets_phase, resize_wave, round_volume_down,
+};
 
 /// Far above any note that can be heard. It bounds a channel's cost.
 const SHORTEST_PERIOD: i32 = 8;
@@ -259,7 +260,7 @@ impl Driver for AmigaDriver {
 
 #[cfg(test)]
 mod tests {
-    use crate::drivers::console::rig::{Plan, saw};
+    use crate::drivers::shared::rig::{Plan, saw};
 
     #[test]
     fn the_outer_channels_are_on_the_left() {

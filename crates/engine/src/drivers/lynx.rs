@@ -6,11 +6,12 @@ use ingot_chips::lynx::{CHANNELS, Control, Lynx, TICKS_A_SECOND, cycle_length};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{Dac, commanded_volume, follow_balance_macros, resets_phase, wants_sample};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{
+    Dac, commanded_volume, follow_pan, numbered_channels, resets_phase, wants_sample,
+};
 
 const NOMINAL_CLOCK: f64 = 16e6;
 const FULL_VOLUME: i32 = 127;
@@ -189,7 +190,7 @@ impl Driver for LynxDriver {
                 channel.output_volume = (channel.volume & FULL_VOLUME) * level.clamp(0, range) / divisor;
                 self.core.set_volume(index, channel.output_volume as i8);
             }
-            follow_balance_macros(&mut voice.balance, channel);
+            follow_pan(&mut voice.balance, channel, 15);
             self.core.set_panning(index, voice.balance);
             let seed = channel.macros.fresh(ChannelMacro::Extra1);
             voice.seed = seed.map_or(voice.seed, |seed| seed as u16 & 0xfff);
@@ -229,7 +230,7 @@ impl Driver for LynxDriver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+    use crate::drivers::shared::rig::{MIDDLE_C, Plan};
 
     #[test]
     fn without_taps_a_channel_is_silent_in_a_song_and_a_square_when_played() {

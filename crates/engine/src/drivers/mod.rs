@@ -5,7 +5,6 @@ use crate::catalogue::ChipInfo;
 mod adpcm_b;
 mod amiga;
 mod ay;
-mod console;
 mod four_operator;
 mod game_boy;
 mod lynx;
@@ -18,6 +17,7 @@ mod pokey;
 mod rare;
 mod saa1099;
 mod scc;
+mod shared;
 mod sid;
 pub(crate) mod silent;
 mod sn76489;
@@ -27,21 +27,6 @@ mod tia;
 mod vera;
 mod virtual_boy;
 mod wonderswan;
-
-/// The names of up to eight channels that are all alike.
-const fn numbered_channels(count: usize) -> &'static [&'static str] {
-    const NAMES: &[&str] = &[
-        "Channel 1",
-        "Channel 2",
-        "Channel 3",
-        "Channel 4",
-        "Channel 5",
-        "Channel 6",
-        "Channel 7",
-        "Channel 8",
-    ];
-    NAMES.split_at(count).0
-}
 
 /// Where several chips are natural for one instrument, the first listed wins.
 #[rustfmt::skip]

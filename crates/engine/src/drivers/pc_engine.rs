@@ -4,14 +4,13 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::pc_engine::{self as core, CHANNELS, FIRST_NOISE_CHANNEL, Mode, PcEngine, WAVE_LENGTH};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{
-    Dac, PhaseGuess, commanded_volume, follow_balance_macros, has_fresh_volume, pitch_is_due,
-    react_with_wave, resets_phase, uses_macro, wants_sample, was_lifted,
-};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{
+    Dac, PhaseGuess, commanded_volume, follow_pan, has_fresh_volume, indices, numbered_channels,
+    pitch_is_due, react_with_wave, resets_phase, uses_macro, wants_sample, was_lifted,
+};
 
 /// The noise pitch of each semitone, in songs without the proper noise layout.
 const OLD_NOISE_PITCHES: [u8; 12] = [4, 13, 15, 18, 21, 23, 25, 27, 29, 31, 0, 2];
@@ -27,7 +26,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
         Voicing {
             suits: |instrument| !wants_sample(instrument) && !uses_macro(instrument, ChannelMacro::Duty),
             c_4_sounds_as: Some(72.0),
-            ..Voicing::new("Wave", KIND, &[0, 1, 2, 3, 4, 5])
+            ..Voicing::new("Wave", KIND, indices(0..6))
         },
         Voicing {
             suits: |instrument| !wants_sample(instrument),
@@ -38,7 +37,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
             also_for: &[InstrumentKind::Sample],
             suits: wants_sample,
             c_4_sounds_as: None,
-            ..Voicing::new("Sample", KIND, &[0, 1, 2, 3, 4, 5])
+            ..Voicing::new("Sample", KIND, indices(0..6))
         },
     ],
     build: |setup| assemble(PcEngineDriver::new(setup), setup),
@@ -189,7 +188,7 @@ impl Driver for PcEngineDriver {
             {
                 (voice.noise, channel.pitch.changed) = (noise != 0, true);
             }
-            follow_balance_macros(&mut core.balance, channel);
+            follow_pan(&mut core.balance, channel, 15);
             voice.update_wave(core, channel, context);
             if pitch_is_due(channel) {
                 let period = channel.pitch.value(context);
@@ -230,7 +229,7 @@ impl Driver for PcEngineDriver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::Plan;
+    use crate::drivers::shared::rig::Plan;
 
     #[test]
     fn only_the_last_two_channels_play_noise() {

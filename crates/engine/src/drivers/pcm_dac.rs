@@ -4,10 +4,10 @@ use ingot_chips::output::{Output, Samples, Stream};
 use ingot_chips::pcm_dac::{self as core, DacVoice, Interpolation, Repeat, Sound};
 use ingot_formats::{ChannelMacro, InstrumentKind, LoopDirection};
 
-use super::console::{pitch_is_due, react_with_wave, resets_phase, resize_wave};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{Chip, ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::shared::{pitch_is_due, react_with_wave, resets_phase, resize_wave};
 
 const MOST_CHANNELS: usize = 128;
 const LARGEST_STEP: i32 = core::LARGEST_STEP as i32;
@@ -242,7 +242,7 @@ fn sound_of<'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::Plan;
+    use crate::drivers::shared::rig::Plan;
 
     #[test]
     fn a_shallow_dac_drops_bits_after_the_volume() {

@@ -6,11 +6,10 @@ use ingot_chips::pokey::{
 };
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::pitch_is_due;
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{numbered_channels, pitch_is_due};
 
 const SQUARE: u8 = 5;
 /// Both are the 4-bit noise, whose timbre depends on the divider modulo 15.
@@ -209,7 +208,7 @@ impl Driver for PokeyDriver {
 mod tests {
     use super::*;
     use crate::channel::Tone;
-    use crate::drivers::console::rig::{C_4, MIDDLE_C, Plan};
+    use crate::drivers::shared::rig::{C_4, MIDDLE_C, Plan};
 
     #[test]
     fn a_joined_pair_reaches_notes_below_a_single_channels() {

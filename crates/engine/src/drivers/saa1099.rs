@@ -4,10 +4,10 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::saa1099::{CHANNELS, CLOCKS_PER_TICK, Saa1099};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{commanded_volume, follow_balance_macros, has_fresh_volume, pitch_is_due};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::shared::{commanded_volume, follow_pan, has_fresh_volume, pitch_is_due};
 
 const HIGHEST_OCTAVE: u8 = 7;
 
@@ -134,7 +134,7 @@ impl Driver for Saa1099Driver {
     fn update(&mut self, channels: &mut [Channel], context: Context) {
         for (index, channel) in channels.iter_mut().enumerate() {
             let voice = &mut self.voices[index];
-            if follow_balance_macros(&mut voice.balance, channel) && !context.live {
+            if follow_pan(&mut voice.balance, channel, 15) && !context.live {
                 voice.volume = channel.volume as u8 & 15;
             }
             if has_fresh_volume(channel) {
@@ -164,7 +164,7 @@ impl Driver for Saa1099Driver {
 
 #[cfg(test)]
 mod tests {
-    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+    use crate::drivers::shared::rig::{MIDDLE_C, Plan};
 
     #[test]
     fn effect_10_switches_the_tone_and_the_noise() {

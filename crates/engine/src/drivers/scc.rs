@@ -4,11 +4,12 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::scc::{MOST_CHANNELS, Model, Scc, WAVE_LENGTH};
 use ingot_formats::InstrumentKind;
 
-use super::console::{react_with_wave, round_volume_down, timer, wave_from};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{
+    indices, numbered_channels, react_with_wave, round_volume_down, timer, wave_from,
+};
 
 const fn voicing(channels: &'static [usize], hardware_voices: usize) -> Voicing {
     let voicing = Voicing::new("Wave", &[InstrumentKind::Scc], channels);
@@ -27,7 +28,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[
         id: 0xb4,
         name: "Konami SCC+",
         channels: numbered_channels(5),
-        voicings: &[voicing(&[0, 1, 2, 3, 4], 5)],
+        voicings: &[voicing(indices(0..5), 5)],
         build: |setup| assemble(SccDriver::new(Model::SccPlus, setup), setup),
     },
     ChipInfo {
@@ -126,7 +127,7 @@ impl Driver for SccDriver {
 mod tests {
     use super::*;
     use crate::channel::Tone;
-    use crate::drivers::console::rig::Plan;
+    use crate::drivers::shared::rig::Plan;
 
     #[test]
     fn a_raw_note_counts_down_on_the_scc_and_up_on_the_bubble_system() {

@@ -4,10 +4,10 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::sn76489::{Model, NOISE, Sn76489};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{SideSwitches, pitch_within, resets_phase};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, SEMITONE, Scale, Tone, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::shared::{SideSwitches, pitch_within, resets_phase};
 
 const THIRD_TONE: usize = 2;
 const LONGEST_PERIOD: i32 = 1023;
@@ -293,7 +293,7 @@ impl Driver for Sn76489Driver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+    use crate::drivers::shared::rig::{MIDDLE_C, Plan};
 
     #[test]
     fn only_the_game_gear_pans() {

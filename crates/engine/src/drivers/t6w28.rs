@@ -4,10 +4,10 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::t6w28::{CHANNELS, NOISE, T6w28};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{follow_balance_macros, pitch_is_due, pitch_within, resets_phase};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, SEMITONE, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::shared::{follow_pan, pitch_is_due, pitch_within, resets_phase};
 
 const LONGEST_PERIOD: i32 = 1023;
 /// Above this key each semitone is one period less, so that every noise rate has a key.
@@ -101,7 +101,7 @@ impl Driver for T6w28Driver {
             if std::mem::replace(&mut self.white_noise, white) != white || resets_phase(channel) {
                 self.core.restart_noise(white);
             }
-            follow_balance_macros(&mut self.balances[index], channel);
+            follow_pan(&mut self.balances[index], channel, 15);
             let volume = if channel.active { channel.output_volume.clamp(0, 15) as u8 } else { 0 };
             self.core.set_volumes(index, self.balances[index].map(|side| (volume + side).saturating_sub(15)));
             if pitch_is_due(channel) {
@@ -118,7 +118,7 @@ impl Driver for T6w28Driver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::Plan;
+    use crate::drivers::shared::rig::Plan;
 
     #[test]
     fn panning_takes_steps_off_a_sides_volume() {

@@ -4,11 +4,10 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::tia::{CHANNELS, CLOCKS_PER_LINE, Mixing, Tia};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{commanded_volume, has_fresh_volume, pitch_is_due};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{commanded_volume, has_fresh_volume, numbered_channels, pitch_is_due};
 
 /// Here pitch is always linear, and both it and periods have this many steps to one.
 const FINE: i32 = 256;
@@ -224,7 +223,7 @@ impl Driver for TiaDriver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::{C_4, Plan};
+    use crate::drivers::shared::rig::{C_4, Plan};
 
     #[test]
     fn a_note_takes_the_nearest_period_unless_the_pitch_is_made_in_software() {

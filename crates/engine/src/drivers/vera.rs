@@ -4,10 +4,10 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::vera::{CHANNELS, CLOCKS_PER_TICK, Revision, SAMPLE_VOLUMES, Vera};
 use ingot_formats::{ChannelMacro, Encoding, InstrumentKind};
 
-use super::console::{Dac, commanded_volume};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, SEMITONE, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::shared::{Dac, commanded_volume, indices, join, numbered_channels, sides_from_macro};
 
 const SAMPLE_CHANNEL: usize = CHANNELS;
 /// The sample rate register's value for one frame a tick.
@@ -20,27 +20,9 @@ const BLOCK: usize = 256;
 pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xac,
     name: "VERA",
-    channels: &[
-        "Channel 1",
-        "Channel 2",
-        "Channel 3",
-        "Channel 4",
-        "Channel 5",
-        "Channel 6",
-        "Channel 7",
-        "Channel 8",
-        "Channel 9",
-        "Channel 10",
-        "Channel 11",
-        "Channel 12",
-        "Channel 13",
-        "Channel 14",
-        "Channel 15",
-        "Channel 16",
-        "PCM",
-    ],
+    channels: &join::<17>(&[numbered_channels(16), &["PCM"]]),
     voicings: &[
-        Voicing::new("PSG", &[InstrumentKind::Vera], &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]),
+        Voicing::new("PSG", &[InstrumentKind::Vera], indices(0..16)),
         Voicing {
             also_for: &[InstrumentKind::Sample],
             c_4_sounds_as: None,
@@ -166,8 +148,7 @@ impl Driver for VeraDriver {
                     fresh(ChannelMacro::Volume).map_or(registers.volume, |_| channel.output_volume as u8);
                 registers.pulse_width = fresh(ChannelMacro::Duty).unwrap_or(registers.pulse_width);
                 registers.waveform = fresh(ChannelMacro::Waveform).unwrap_or(registers.waveform);
-                registers.sides =
-                    fresh(ChannelMacro::PanLeft).map_or(registers.sides, |pan| [pan & 2 != 0, pan & 1 != 0]);
+                registers.sides = sides_from_macro(channel).unwrap_or(registers.sides);
             }
             if channel.pitch.changed {
                 let is_beyond_keys = context.live && channel.pitch.position() >= KEY_COUNT * SEMITONE;
@@ -206,7 +187,7 @@ impl Driver for VeraDriver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::Plan;
+    use crate::drivers::shared::rig::Plan;
 
     #[test]
     fn the_pulse_width_effect_sets_the_duty() {

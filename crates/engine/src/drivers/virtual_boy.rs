@@ -4,13 +4,13 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::virtual_boy::{CHANNELS, NOISE, SWEEP, SWEEP_ON, VirtualBoy, WAVE_LENGTH, WAVES};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{
-    PhaseGuess, follow_balance_macros, has_fresh_volume, pitch_is_due, react_with_wave, resets_phase,
-    scaled_wave, was_lifted,
-};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::shared::{
+    PhaseGuess, follow_pan, has_fresh_volume, indices, pitch_is_due, react_with_wave, resets_phase,
+    scaled_wave, was_lifted,
+};
 
 const KIND: &[InstrumentKind] = &[InstrumentKind::VirtualBoy];
 /// Otherwise one voice's new wave would restart all the others.
@@ -26,7 +26,7 @@ pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
     name: "Virtual Boy",
     channels: &["Channel 1", "Channel 2", "Channel 3", "Channel 4", "Channel 5", "Noise"],
     voicings: &[
-        Voicing { settings: LIVE_SETTINGS, ..Voicing::new("Wave", KIND, &[0, 1, 2, 3, 4]) },
+        Voicing { settings: LIVE_SETTINGS, ..Voicing::new("Wave", KIND, indices(0..5)) },
         Voicing {
             also_for: KIND,
             c_4_sounds_as: None,
@@ -134,7 +134,7 @@ impl VirtualBoyDriver {
             channel.pitch.changed = true;
         }
         let voice = &mut self.voices[index];
-        if follow_balance_macros(&mut voice.balance, channel) {
+        if follow_pan(&mut voice.balance, channel, 15) {
             self.core.set_balance(index, voice.balance);
         }
         if pitch_is_due(channel) {
@@ -253,7 +253,7 @@ impl Driver for VirtualBoyDriver {
 
 #[cfg(test)]
 mod tests {
-    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+    use crate::drivers::shared::rig::{MIDDLE_C, Plan};
 
     #[test]
     fn a_change_of_tick_rate_holds_the_phase_guess_back() {

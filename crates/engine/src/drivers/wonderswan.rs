@@ -4,12 +4,12 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::wonderswan::{CHANNELS, CYCLES_PER_TICK, NOISE, SWEEP, VOICE, WAVE_LENGTH, WonderSwan};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{
-    Dac, follow_balance_macros, pitch_is_due, react_with_wave, uses_macro, wants_sample, wave_from,
-};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::shared::{
+    Dac, follow_pan, pitch_is_due, react_with_wave, uses_macro, wants_sample, wave_from,
+};
 
 /// In bits of attenuation.
 const QUIETEST_SPEAKER: u8 = 3;
@@ -103,7 +103,7 @@ impl WonderSwanDriver {
             self.write_volume(channel, index, if generic { (level / 4).min(15) } else { level });
         }
         let starts_plain = channel.key_on && !channel.macros.is_present(ChannelMacro::Volume);
-        if follow_balance_macros(&mut self.balances[index], channel) || starts_plain {
+        if follow_pan(&mut self.balances[index], channel, 15) || starts_plain {
             self.write_balance(channel, index);
         }
         let (rate, synth) = (self.rate(), &mut self.synths[index]);
@@ -220,7 +220,7 @@ impl Driver for WonderSwanDriver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::Plan;
+    use crate::drivers::shared::rig::Plan;
 
     #[test]
     fn the_speakers_loudness_doubles_with_its_effect() {

@@ -6,10 +6,10 @@ mod psg;
 use ingot_chips::ay::CHANNELS;
 use ingot_formats::InstrumentKind;
 pub(crate) use psg::Psg;
-use psg::uses_sample;
 
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::driver::assemble;
+use crate::drivers::shared::wants_sample;
 
 const CHANNEL_NAMES: &[&str] = &["PSG 1", "PSG 2", "PSG 3"];
 
@@ -34,13 +34,13 @@ pub(super) const CHIPS: &[ChipInfo] = &[
 const fn voicings(kinds: &'static [InstrumentKind]) -> [Voicing; 2] {
     [
         Voicing {
-            suits: |instrument| !uses_sample(instrument),
+            suits: |instrument| !wants_sample(instrument),
             hardware_voices: CHANNELS,
             ..Voicing::new("PSG", kinds, &[0])
         },
         Voicing {
             also_for: &[InstrumentKind::Sample],
-            suits: uses_sample,
+            suits: wants_sample,
             c_4_sounds_as: None,
             ..Voicing::new("Sample", kinds, &[0, 1, 2])
         },

@@ -2,11 +2,12 @@
 
 use ingot_chips::ay::{Ay, CHANNELS, Level, Model};
 use ingot_chips::output::{Output, Steps, Stream};
-use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
+use ingot_formats::ChannelMacro;
 
 use super::parts::{self, Envelope, Latch, Mode, Timer, TimerKind};
 use crate::channel::{Channel, Command, Context, Rules, SampleStream, Scale, Tone, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage};
+use crate::drivers::shared::{has_fresh_volume, pitch_is_due, resets_phase, set_byte, wants_sample};
 
 const CLOCKS: [f64; 16] = [
     NTSC_CLOCK / 2.0,
@@ -26,10 +27,6 @@ const CLOCKS: [f64; 16] = [
     1_536_000.0,
     1_996_800.0,
 ];
-
-pub fn uses_sample(instrument: &Instrument) -> bool {
-    instrument.kind == InstrumentKind::Sample || instrument.sample.use_sample
-}
 
 #[derive(Clone, Copy, Default)]
 struct Voice {
@@ -183,7 +180,7 @@ impl Psg {
     fn apply_macros(&mut self, channel: &mut Channel, index: usize) {
         let macros = &channel.macros;
         let next = self.voices[index].next;
-        if macros.fresh(ChannelMacro::Volume).is_some() && !(next.sample && (next.timer || self.expanded)) {
+        if has_fresh_volume(channel) && !(next.sample && (next.timer || self.expanded)) {
             self.set_volume(index, channel.output_volume);
         }
         if let Some(period) = macros.fresh(ChannelMacro::Duty) {
@@ -193,7 +190,7 @@ impl Psg {
             self.set_mode(index, bits, channel);
             self.set_volume(index, channel.output_volume);
         }
-        if macros.fresh(ChannelMacro::PhaseReset) == Some(1) {
+        if resets_phase(channel) {
             self.voices[index].timer.restart();
             self.voices[index].level.repeat();
             self.envelope(index).shape.repeat();
@@ -360,7 +357,7 @@ impl Driver for Psg {
                 None
             }
             // A note whose sample is missing leaves the channel as it was.
-            Command::NoteOn(Some(Tone::Key(key))) if uses_sample(context.instrument(channel)) => {
+            Command::NoteOn(Some(Tone::Key(key))) if wants_sample(context.instrument(channel)) => {
                 let sample = usize::try_from(context.instrument(channel).sample.entry(key).sample);
                 voice.next.sample = true;
                 voice.stream.stop();
@@ -371,7 +368,7 @@ impl Driver for Psg {
     }
 
     fn prepare_note(&mut self, channel: &mut Channel, _: usize, context: Context) {
-        channel.plays_sample = uses_sample(context.instrument(channel));
+        channel.plays_sample = wants_sample(context.instrument(channel));
     }
 
     fn react(&mut self, command: Command, channels: &mut [Channel], index: usize, context: Context) {
@@ -430,9 +427,9 @@ impl Driver for Psg {
                 self.set_volume(index, channel.volume);
             }
             (0x23 | 0x24, _) => {
-                let mut bytes = self.envelope(index).period.to_le_bytes();
-                bytes[usize::from(code - 0x23)] = value;
-                self.set_envelope_period(index, u16::from_le_bytes(bytes));
+                let mut period = self.envelope(index).period;
+                set_byte(&mut period, code - 0x23, value);
+                self.set_envelope_period(index, period);
             }
             (0x25, _) => self.envelope(index).slide = -i32::from(value),
             (0x26, _) => self.envelope(index).slide = value.into(),
@@ -454,7 +451,7 @@ impl Driver for Psg {
             if channel.macros.any_fresh() {
                 self.apply_macros(channel, index);
             }
-            if channel.pitch.changed || channel.key_on || channel.key_off {
+            if pitch_is_due(channel) {
                 self.apply_pitch(channel, index, context);
                 self.apply_keys(channel, index, context);
             }

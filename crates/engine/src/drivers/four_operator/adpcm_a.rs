@@ -9,6 +9,7 @@ use super::drums;
 use super::patches::{LEFT, RIGHT, pan_or_centre};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::Setup;
+use crate::drivers::shared::resets_phase;
 
 const LOUDEST: i32 = 31;
 /// The chip compares only 20 bits of an address.
@@ -84,7 +85,7 @@ impl AdpcmAChannels {
         if let Some(pan) = channel.macros.fresh(ChannelMacro::PanLeft) {
             self.set_pan(index, pan as u8);
         }
-        if channel.key_on || channel.active && channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1) {
+        if channel.key_on || channel.active && resets_phase(channel) {
             let sound = if self.are_drums { Some(index) } else { channel.sample };
             self.unit.start(index, sound.and_then(|sound| self.sounds.get(sound)));
         } else if channel.key_off {

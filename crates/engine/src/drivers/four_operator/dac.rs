@@ -5,6 +5,7 @@ use ingot_formats::ChannelMacro;
 
 use super::patches::{LOUDEST, VOLUME_LAW};
 use crate::channel::{Channel, Command, Context, SampleStream, Scale};
+use crate::drivers::shared::resets_phase;
 
 /// Pitch as levels a second, before the sample's own rate.
 pub const SCALE: Scale = Scale::frequency(1.0, 1.0, 0).untabled().with_slide_step(16);
@@ -48,7 +49,7 @@ impl Player {
         if let Some(level) = channel.macros.fresh(ChannelMacro::Volume).filter(|&level| level > 0) {
             channel.output_volume = VOLUME_LAW.combine(channel.volume, level.min(64) + 63, LOUDEST, context);
         }
-        if channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1) {
+        if resets_phase(channel) {
             self.stream.position = 0;
         }
         if channel.pitch.changed {

@@ -1,6 +1,6 @@
 //! The OPN voice whose four operators are channels of their own, and the timer that strikes it (CSM).
 
-use ingot_formats::{ChannelMacro, Fm, OperatorMacro};
+use ingot_formats::{Fm, OperatorMacro};
 
 use super::opn::{LONGEST_TIMER_PERIOD, OpnPort, Role};
 use super::patches::{
@@ -9,6 +9,7 @@ use super::patches::{
 };
 use crate::channel::{Channel, Command, Context, Rules};
 use crate::driver::Setup;
+use crate::drivers::shared::{has_fresh_volume, resets_phase};
 
 pub const EXTENDED_VOICE: usize = 2;
 
@@ -220,10 +221,10 @@ impl Extended {
         channel: &mut Channel,
         context: Context,
     ) {
-        channel.key_on |= channel.active && channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1);
+        channel.key_on |= channel.active && resets_phase(channel);
         let with_feedback = number == 0 || self.shares_feedback;
         self.levels_are_due |= patches.apply_channel_macros(EXTENDED_VOICE, channel, with_feedback, context);
-        let mut level_changed = channel.macros.fresh(ChannelMacro::Volume).is_some();
+        let mut level_changed = has_fresh_volume(channel);
         for (operator, field, value) in channel.macros.fresh_for_operators() {
             if operator == OPERATOR_ORDER[number] {
                 patches.set_field(EXTENDED_VOICE, operator, field, value as u8);

@@ -15,7 +15,6 @@ mod lag;
 mod names;
 mod opn;
 mod patches;
-mod shadow;
 pub(super) mod ym2151;
 pub(super) mod ym2608;
 pub(super) mod ym2612;

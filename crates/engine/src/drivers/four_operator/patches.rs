@@ -4,8 +4,8 @@
 
 use ingot_formats::{ChannelMacro, Fm, Operator, OperatorMacro};
 
-use super::shadow::Shadow;
 use crate::channel::{Channel, Command, Context, Law, Rules, Scale, VolumeLaw};
+use crate::drivers::shared::{Shadow, has_fresh_volume, resets_phase, sides_or_both};
 
 pub const VOICES: usize = 8;
 pub const LOUDEST: i32 = 127;
@@ -87,7 +87,8 @@ pub fn rules(scale: Scale) -> Rules {
 
 /// On the OPN chips, panning to neither side means both.
 pub fn pan_or_centre(left: u8, right: u8) -> u8 {
-    u8::from(left > 0 || right == 0) << 1 | u8::from(right > 0 || left == 0)
+    let [left, right] = sides_or_both(left, right).map(u8::from);
+    left * LEFT + right * RIGHT
 }
 
 /// An instrument can fix the block that its notes are played in.
@@ -346,10 +347,10 @@ impl Patches {
 
     /// Applies the macros that every chip has, but for panning.
     pub fn apply_macros(&mut self, voice: usize, channel: &mut Channel, context: Context) {
-        if channel.macros.fresh(ChannelMacro::Volume).is_some() {
+        if has_fresh_volume(channel) {
             self.write_levels(voice, channel, context);
         }
-        channel.key_on |= channel.active && channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1);
+        channel.key_on |= channel.active && resets_phase(channel);
         if self.apply_channel_macros(voice, channel, true, context) {
             self.write_levels(voice, channel, context);
         }
@@ -373,7 +374,9 @@ impl Patches {
         channels: &[Channel],
         context: Context,
     ) {
-        self.shadow.flush(|address, value| port.write(address, value));
+        while let Some((address, value)) = self.shadow.take_change() {
+            port.write(address, value);
+        }
         let voices = voices.filter_map(|(index, voice)| Some((channels.get(index)?, voice)));
         let (mut writes, mut resets) = (0, false);
         for (channel, voice) in voices.clone().filter(|(channel, _)| channel.key_on || channel.key_off) {

@@ -12,6 +12,7 @@ use super::patches::{
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, SEMITONE, Scale};
 use crate::driver::{Chip, ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::shared::{fm_channels, indices};
 
 const CLOCKS: [f64; 3] = [NTSC_CLOCK, PAL_CLOCK * 0.8, 4e6];
 const NOISE_VOICE: usize = 7;
@@ -29,20 +30,17 @@ const LFO_HELD: u8 = 2;
 const VIBRATO_DEPTH: u8 = 0x80;
 const DEEPEST: u8 = 0x7f;
 
-const CHANNEL_NAMES: &[&str] = &["FM 1", "FM 2", "FM 3", "FM 4", "FM 5", "FM 6", "FM 7", "FM 8"];
-const ALL_VOICES: &[usize] = &[0, 1, 2, 3, 4, 5, 6, 7];
-
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0x82,
         name: "YM2151",
-        channels: CHANNEL_NAMES,
+        channels: fm_channels(CHANNELS),
         voicings: &[
             // Only the last channel has noise, so it is left to the voicing for that.
             Voicing {
                 also_for: &[InstrumentKind::Opn],
                 hardware_voices: CHANNELS,
-                ..Voicing::new("FM", &[InstrumentKind::Opm], &[0, 1, 2, 3, 4, 5, 6])
+                ..Voicing::new("FM", &[InstrumentKind::Opm], indices(0..7))
             },
             Voicing {
                 also_for: &[InstrumentKind::Opm],
@@ -54,10 +52,10 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0x98,
         name: "YM2414 (OPZ)",
-        channels: CHANNEL_NAMES,
+        channels: fm_channels(CHANNELS),
         voicings: &[Voicing {
             also_for: &[InstrumentKind::Opm, InstrumentKind::Opn],
-            ..Voicing::new("FM", &[InstrumentKind::Opz], ALL_VOICES)
+            ..Voicing::new("FM", &[InstrumentKind::Opz], indices(0..CHANNELS))
         }],
         build: |setup| build(setup, Model::Ym2414),
     },

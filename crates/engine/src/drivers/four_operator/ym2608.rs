@@ -10,7 +10,7 @@ use ingot_formats::InstrumentKind;
 use super::adpcm_a::AdpcmAChannels;
 use super::lag::Lag;
 use super::names::{
-    ADPCM, FM_1_2, FM_3, FM_3_OPERATORS, FM_4_6, RHYTHM, SSG, TIMER, YM2610_FM, YM2610_OPERATORS, join,
+    ADPCM, FM_1_2, FM_3, FM_3_OPERATORS, FM_4_6, RHYTHM, SSG, TIMER, YM2610_FM, YM2610_OPERATORS,
 };
 use super::opn::{Design, OpnFm, apply_keeping_key};
 use super::patches::Dialect;
@@ -19,6 +19,7 @@ use crate::channel::{Channel, Command, Context, Rules};
 use crate::driver::{Chip, ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
 use crate::drivers::adpcm_b::{self, AdpcmChannel, Memory};
 use crate::drivers::ay::Psg;
+use crate::drivers::shared::{indices, join};
 
 const SSG_CHANNELS: usize = 3;
 const NO_FM_REGISTER: u16 = 0x10;
@@ -38,11 +39,11 @@ macro_rules! chip {
 #[rustfmt::skip]
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     chip!(0xa5, "YM2610", Ym2610, Plain, 14: [YM2610_FM, SSG, ADPCM],
-        &[fm(&[0, 1, 2, 3]), ssg(&[4]), adpcm_a(&[7, 8, 9, 10, 11, 12]), adpcm_b::voicing(&[13])]),
+        &[fm(&[0, 1, 2, 3]), ssg(&[4]), adpcm_a(indices(7..13)), adpcm_b::voicing(&[13])]),
     chip!(0xa6, "YM2610 (extended channel 2)", Ym2610, Extended, 17: [YM2610_OPERATORS, SSG, ADPCM], &[]),
     chip!(0xc2, "YM2610 (CSM)", Ym2610, Csm, 18: [YM2610_OPERATORS, TIMER, SSG, ADPCM], &[]),
     chip!(0x9e, "YM2610B", Ym2610B, Plain, 16: [FM_1_2, FM_3, FM_4_6, SSG, ADPCM],
-        &[fm(&[0, 1, 2, 3, 4, 5]), ssg(&[6]), adpcm_a(&[9, 10, 11, 12, 13, 14]), adpcm_b::voicing(&[15])]),
+        &[fm(indices(0..6)), ssg(&[6]), adpcm_a(indices(9..15)), adpcm_b::voicing(&[15])]),
     chip!(0xde, "YM2610B (extended channel 3)", Ym2610B, Extended,
         19: [FM_1_2, FM_3_OPERATORS, FM_4_6, SSG, ADPCM], &[]),
     chip!(0xc5, "YM2610B (CSM)", Ym2610B, Csm, 20: [FM_1_2, FM_3_OPERATORS, FM_4_6, TIMER, SSG, ADPCM], &[]),
@@ -50,7 +51,7 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     chip!(0xb6, "YM2203 (extended channel 3)", Ym2203, Extended, 9: [FM_1_2, FM_3_OPERATORS, SSG], &[]),
     chip!(0xc3, "YM2203 (CSM)", Ym2203, Csm, 10: [FM_1_2, FM_3_OPERATORS, TIMER, SSG], &[]),
     chip!(0x8e, "YM2608", Ym2608, Plain, 16: [FM_1_2, FM_3, FM_4_6, SSG, RHYTHM], &[
-        fm(&[0, 1, 2, 3, 4, 5]), ssg(&[6]), adpcm_b::voicing(&[15]),
+        fm(indices(0..6)), ssg(&[6]), adpcm_b::voicing(&[15]),
         drum(&[9]), drum(&[10]), drum(&[11]), drum(&[12]), drum(&[13]), drum(&[14]),
     ]),
     chip!(0xb7, "YM2608 (extended channel 3)", Ym2608, Extended,
@@ -108,9 +109,9 @@ fn build(setup: &mut Setup, kind: Kind, mode: Mode) -> Box<dyn Chip> {
         Kind::Ym2203 => {
             (2.0 * setup.clock(&[NTSC_CLOCK, PAL_CLOCK * 0.8, 4e6, 3e6, 3_993_600.0, 1.5e6]), &[0, 1, 2])
         }
-        Kind::Ym2608 => (setup.clock(&[8e6, 7_987_200.0]), &[0, 1, 2, 3, 4, 5]),
+        Kind::Ym2608 => (setup.clock(&[8e6, 7_987_200.0]), indices(0..6)),
         Kind::Ym2610 => (setup.clock(&[8e6, 24_167_829.0 / 3.0]), &[1, 2, 4, 5]),
-        Kind::Ym2610B => (setup.clock(&[8e6, 24_167_829.0 / 3.0]), &[0, 1, 2, 3, 4, 5]),
+        Kind::Ym2610B => (setup.clock(&[8e6, 24_167_829.0 / 3.0]), indices(0..6)),
     };
     let has_prescaler = matches!(kind, Kind::Ym2203 | Kind::Ym2608);
     let prescalers = [(1, 32.0), (2, 16.0), (3, 8.0)];

@@ -5,12 +5,13 @@ use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
 use super::dac::{self, Dac};
-use super::names::{DUAL_PCM, FM_1_2, FM_3, FM_3_OPERATORS, FM_4_6, TIMER, join};
+use super::names::{DUAL_PCM, FM_1_2, FM_3, FM_3_OPERATORS, FM_4_6, TIMER};
 use super::opn::{Design, OpnFm, Role};
 use super::patches::{Dialect, LEFT, RIGHT, pan_or_centre};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules};
 use crate::driver::{Chip, ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
+use crate::drivers::shared::{indices, join};
 
 const CLOCKS: [f64; 5] =
     [NTSC_CLOCK * 15.0 / 7.0, PAL_CLOCK * 12.0 / 7.0, 8e6, NTSC_CLOCK * 12.0 / 7.0, NTSC_CLOCK * 9.0 / 4.0];
@@ -28,7 +29,7 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
         voicings: &[
             Voicing {
                 also_for: &[InstrumentKind::Opm],
-                ..Voicing::new("FM", &[InstrumentKind::Opn], &[0, 1, 2, 3, 4, 5])
+                ..Voicing::new("FM", &[InstrumentKind::Opn], indices(0..6))
             },
             Voicing {
                 also_for: &[InstrumentKind::Sample],
@@ -80,7 +81,7 @@ fn build(setup: &mut Setup, is_extended: bool, is_dual: bool, timer: Option<usiz
     let design = Design {
         dialect: Dialect::Opn,
         rate: (setup.clock(&CLOCKS) / 36.0).floor() / 4.0,
-        voices: &[0, 1, 2, 3, 4, 5],
+        voices: indices(0..6),
         is_extended,
         timer,
         is_ym2612: true,

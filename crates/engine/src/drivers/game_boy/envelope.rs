@@ -7,7 +7,7 @@ use ingot_chips::game_boy::register::RISES;
 use ingot_formats::{ChannelMacro, GameBoy as Settings};
 
 use crate::channel::{Channel, Context, VolumeLaw};
-use crate::drivers::console::has_fresh_volume;
+use crate::drivers::shared::has_fresh_volume;
 
 /// A sound length that never runs out.
 pub const ENDLESS: u8 = 64;

@@ -11,10 +11,12 @@ use ingot_chips::game_boy::{CHANNELS, CYCLES_PER_TICK, GameBoy, Model, NOISE, WA
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
 
-use super::console::{SideSwitches, pitch_is_due, pitch_within, react_with_wave, resets_phase, was_lifted};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
+use crate::drivers::shared::{
+    SideSwitches, pitch_is_due, pitch_within, react_with_wave, resets_phase, was_lifted,
+};
 use envelope::{ENDLESS, Envelope};
 use sequence::Sequence;
 use wave::Wave;

@@ -1,7 +1,7 @@
 use ingot_formats::GameBoyStep;
 
 use super::*;
-use crate::drivers::console::rig::{MIDDLE_C, Plan};
+use crate::drivers::shared::rig::{MIDDLE_C, Plan};
 
 fn steady() -> Plan {
     let mut plan = Plan::new(0x04);

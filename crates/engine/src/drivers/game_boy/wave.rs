@@ -5,7 +5,7 @@ use ingot_chips::game_boy::{CYCLES_PER_TICK, GameBoy, Model, WAVE};
 
 use crate::channel::{Channel, Context, WaveSynth};
 use crate::driver::Setup;
-use crate::drivers::console::{PhaseGuess, resets_phase};
+use crate::drivers::shared::{PhaseGuess, resets_phase};
 
 const BANK_LENGTH: usize = 32;
 const HEIGHT: i32 = 15;

@@ -9,7 +9,7 @@ use super::samples::SampleChannel;
 use super::{CLOCKS, HighBits, SAMPLE_SCALE, rules};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
-use crate::drivers::console::{
+use crate::drivers::shared::{
     commanded_volume, has_fresh_volume, pitch_is_due, resets_phase, timer, was_lifted,
 };
 
@@ -293,7 +293,7 @@ impl Driver for ApuDriver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+    use crate::drivers::shared::rig::{MIDDLE_C, Plan};
 
     #[test]
     fn the_old_noise_layout_alternates_between_two_octaves() {

@@ -7,7 +7,7 @@ use ingot_formats::{ChannelMacro, Origin};
 use super::{CLOCKS, rules};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
-use crate::drivers::console::{
+use crate::drivers::shared::{
     commanded_volume, has_fresh_volume, pitch_is_due, pitch_within, react_with_wave, scaled_levels,
     was_lifted, wave_from,
 };
@@ -164,7 +164,7 @@ impl Driver for FdsDriver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+    use crate::drivers::shared::rig::{MIDDLE_C, Plan};
 
     #[test]
     fn the_modulators_position_bends_the_note_by_its_depth() {

@@ -7,7 +7,7 @@ use ingot_formats::ChannelMacro;
 use super::{CLOCKS, HighBits, SAMPLE_SCALE, rules};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
-use crate::drivers::console::{Dac, commanded_volume, has_fresh_volume, pitch_is_due, resets_phase, timer};
+use crate::drivers::shared::{Dac, commanded_volume, has_fresh_volume, pitch_is_due, resets_phase, timer};
 
 const HIGHEST_PCM_RATE: i32 = 32_000;
 

@@ -11,11 +11,10 @@ mod vrc6;
 use ingot_chips::nes::Model;
 use ingot_formats::{Instrument, InstrumentKind};
 
-use super::console::wants_sample;
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Rules, Scale, VolumeLaw};
 use crate::driver::{NTSC_CLOCK, PAL_CLOCK, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{numbered_channels, wants_sample};
 
 /// The processor's clock in an NTSC console, a PAL console and a Dendy.
 const CLOCKS: [f64; 3] = [NTSC_CLOCK / 2.0, PAL_CLOCK * 0.375, PAL_CLOCK * 0.4];
@@ -23,7 +22,7 @@ const NES: &[InstrumentKind] = &[InstrumentKind::Nes];
 /// Before it had a kind of its own, the NES used the SN76489's.
 const NES_OR_OLDER: &[InstrumentKind] = &[InstrumentKind::Nes, InstrumentKind::Sn76489];
 
-fn uses_samples(instrument: &Instrument) -> bool {
+fn wants_samples(instrument: &Instrument) -> bool {
     wants_sample(instrument) || instrument.sample.use_note_map
 }
 
@@ -33,7 +32,7 @@ const fn tone(name: &'static str, kinds: &'static [InstrumentKind], channels: &'
 
 const fn sample(name: &'static str, kinds: &'static [InstrumentKind], channels: &'static [usize]) -> Voicing {
     let voicing = Voicing::new(name, kinds, channels);
-    Voicing { also_for: &[InstrumentKind::Sample], suits: uses_samples, c_4_sounds_as: None, ..voicing }
+    Voicing { also_for: &[InstrumentKind::Sample], suits: wants_samples, c_4_sounds_as: None, ..voicing }
 }
 
 /// Each pulse gets a chip of its own, since two on one DAC would change each other's level.
@@ -41,7 +40,7 @@ const fn apu_voicings(third: &'static str) -> [Voicing; 5] {
     [
         Voicing {
             also_for: NES_OR_OLDER,
-            suits: |instrument| !uses_samples(instrument),
+            suits: |instrument| !wants_samples(instrument),
             hardware_voices: 2,
             ..tone("Pulse", NES, &[0])
         },

@@ -7,7 +7,7 @@ use ingot_formats::ChannelMacro;
 use super::{CLOCKS, rules};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
-use crate::drivers::console::{
+use crate::drivers::shared::{
     commanded_volume, has_fresh_volume, pitch_is_due, react_with_wave, round_volume_down, scaled_levels,
 };
 
@@ -232,7 +232,7 @@ impl Driver for Namco163Driver {
 
 #[cfg(test)]
 mod tests {
-    use crate::drivers::console::rig::{MIDDLE_C, Plan};
+    use crate::drivers::shared::rig::{MIDDLE_C, Plan};
 
     fn plan(length: u8) -> Plan {
         let mut plan = Plan::new(0x8c).with_square(1).with_square(2).setting("channels", 0);

@@ -9,7 +9,7 @@ use ingot_formats::{Encoding, InstrumentKind};
 use super::register::{ALL_ON, DPCM_CONTROL, DPCM_LENGTH, DPCM_LEVEL, DPCM_OFF, DPCM_START, SWITCHES};
 use crate::channel::{Channel, Command, Context, Tone};
 use crate::driver::Setup;
-use crate::drivers::console::Dac;
+use crate::drivers::shared::Dac;
 
 /// The sample rates from which each next DPCM rate is chosen.
 const RATE_THRESHOLDS: [i32; 15] =
@@ -188,7 +188,7 @@ fn is_native(channel: &Channel, context: Context) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::{C_4, Plan};
+    use crate::drivers::shared::rig::{C_4, Plan};
 
     #[test]
     fn a_nes_instrument_chooses_a_dpcm_rate_by_key() {

@@ -7,7 +7,7 @@ use ingot_formats::{ChannelMacro, Origin};
 use super::{CLOCKS, rules};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
-use crate::drivers::console::{
+use crate::drivers::shared::{
     Dac, commanded_volume, has_fresh_volume, pitch_is_due, round_volume_down, timer, wants_sample,
 };
 
@@ -139,7 +139,7 @@ impl Driver for Vrc6Driver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::drivers::console::rig::Plan;
+    use crate::drivers::shared::rig::Plan;
 
     #[test]
     fn a_stopped_chip_wakes_a_tick_late_only_in_furnace_songs() {

@@ -3,8 +3,8 @@
 use ingot_chips::opl::{Chip, Core, TICK};
 
 use crate::channel::Context;
+use crate::drivers::shared::Shadow;
 
-const REGISTERS: usize = 0x280;
 /// The most writes that a note takes. Played chords and bends do not wait for more, so they are never
 /// more than 2 ms late.
 const ONE_NOTE: usize = 40;
@@ -31,22 +31,12 @@ pub struct Bus<C> {
     pub chip: Chip<C>,
     timing: Timing,
     live: bool,
-    wanted: [u8; REGISTERS],
-    written: [Option<u8>; REGISTERS],
-    /// A bit for each register that was set since the last flush.
-    touched: [u64; REGISTERS / 64],
+    shadow: Shadow,
 }
 
 impl<C: Core> Bus<C> {
     pub fn new(core: C, timing: Timing, context: Context) -> Self {
-        Self {
-            chip: Chip::new(core),
-            timing,
-            live: context.live,
-            wanted: [0; REGISTERS],
-            written: [None; REGISTERS],
-            touched: [0; REGISTERS / 64],
-        }
+        Self { chip: Chip::new(core), timing, live: context.live, shadow: Shadow::NEW }
     }
 
     fn queue(&mut self, address: usize, value: u8, shortest_wait: u16) {
@@ -72,39 +62,27 @@ impl<C: Core> Bus<C> {
 
     /// Has a value written at the next flush, if the register does not have it already.
     pub fn set(&mut self, address: usize, value: u8) {
-        let address = address % REGISTERS;
-        self.wanted[address] = value;
-        self.touched[address / 64] |= 1 << (address % 64);
+        self.shadow.set(address as u16, value);
     }
 
     /// Has a register that was set written at the next flush, changed or not.
     pub fn repeat(&mut self, address: usize) {
-        let address = address % REGISTERS;
-        self.touched[address / 64] |= u64::from(self.written[address].take().is_some()) << (address % 64);
+        self.shadow.repeat(address as u16);
     }
 
     /// Writes a value that lasts only until [`restore`](Self::restore), and that no flush replaces.
     pub fn borrow(&mut self, address: usize, value: u8) {
-        let address = address % REGISTERS;
-        self.written[address] = Some(self.wanted[address]);
+        self.shadow.skip(address as u16);
         self.write(address, value);
     }
 
     pub fn restore(&mut self, address: usize) {
-        self.write(address, self.wanted[address % REGISTERS]);
+        self.write(address, self.shadow.value(address as u16));
     }
 
     pub fn flush(&mut self) {
-        for word in 0..self.touched.len() {
-            let mut bits = std::mem::take(&mut self.touched[word]);
-            while bits != 0 {
-                let address = 64 * word + bits.trailing_zeros() as usize;
-                let value = self.wanted[address];
-                if self.written[address].replace(value) != Some(value) {
-                    self.write(address, value);
-                }
-                bits &= bits - 1;
-            }
+        while let Some((address, value)) = self.shadow.take_change() {
+            self.write(address.into(), value);
         }
     }
 }

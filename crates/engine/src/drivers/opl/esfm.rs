@@ -11,6 +11,7 @@ use super::fields::{self, FASTEST_RELEASE, FieldEffect, HARD_RESET_TICKS, Patch,
 use super::tuning::Tuning;
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, Setup, Stage};
+use crate::drivers::shared::{has_fresh_volume, resets_phase, sides_from_macro};
 
 const CHANNELS: usize = 18;
 const CLOCK: f64 = (NTSC_CLOCK * 4.0).floor();
@@ -220,12 +221,12 @@ impl EsfmDriver {
 
     fn apply_macros(&mut self, channel: &mut Channel, index: usize, context: Context) {
         let macros = &channel.macros;
-        if macros.fresh(ChannelMacro::Volume).is_some() {
+        if has_fresh_volume(channel) {
             self.set_in_all(channel, index, OUTPUT, context);
             self.set_in_all(channel, index, fields::LEVEL, context);
         }
-        if let Some(pan) = macros.fresh(ChannelMacro::PanLeft) {
-            self.voices[index].muted = [pan & 2 == 0, pan & 1 == 0];
+        if let Some(sides) = sides_from_macro(channel) {
+            self.voices[index].muted = sides.map(|on| !on);
             self.set_in_all(channel, index, ROUTING, context);
         }
         if let Some(mode) = macros.fresh(ChannelMacro::Duty) {
@@ -238,7 +239,7 @@ impl EsfmDriver {
         }
         // In a song the macro strikes the key even after a note-off.
         let may_strike = if context.live { channel.active } else { self.voices[index].has_played };
-        channel.key_on |= may_strike && macros.fresh(ChannelMacro::PhaseReset) == Some(1);
+        channel.key_on |= may_strike && resets_phase(channel);
     }
 
     /// An operator's macro counts only on the ticks that it gives a value, so any later change of

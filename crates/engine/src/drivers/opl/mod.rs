@@ -18,47 +18,18 @@ use opll::{DRUM_PRESET, OpllDriver};
 use super::adpcm_b;
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::driver::assemble;
+use crate::drivers::shared::{Names, fm_channels, indices, join, pcm_channels};
 
-/// `N` channel names: those of `parts`, one after the other.
-const fn joined<const N: usize>(parts: &[&[&'static str]]) -> [&'static str; N] {
-    let (mut names, mut count, mut part) = ([""; N], 0, 0);
-    while part < parts.len() {
-        let mut index = 0;
-        while index < parts[part].len() {
-            names[count] = parts[part][index];
-            (count, index) = (count + 1, index + 1);
-        }
-        part += 1;
-    }
-    names
-}
+const DRUMS: Names = &["Kick", "Snare", "Tom", "Cymbal", "Hi-hat"];
+const WAVETABLE: Names = pcm_channels(24);
+const SIX_AND_DRUMS: Names = &join::<11>(&[fm_channels(6), DRUMS]);
 
-const fn fm_names(count: usize) -> &'static [&'static str] {
-    const NAMES: &[&str] = &[
-        "FM 1", "FM 2", "FM 3", "FM 4", "FM 5", "FM 6", "FM 7", "FM 8", "FM 9", "FM 10", "FM 11", "FM 12",
-        "FM 13", "FM 14", "FM 15", "FM 16", "FM 17", "FM 18",
-    ];
-    NAMES.split_at(count).0
-}
-
-const DRUMS: &[&str] = &["Kick", "Snare", "Tom", "Cymbal", "Hi-hat"];
-const WAVETABLE: &[&str] = &[
-    "PCM 1", "PCM 2", "PCM 3", "PCM 4", "PCM 5", "PCM 6", "PCM 7", "PCM 8", "PCM 9", "PCM 10", "PCM 11",
-    "PCM 12", "PCM 13", "PCM 14", "PCM 15", "PCM 16", "PCM 17", "PCM 18", "PCM 19", "PCM 20", "PCM 21",
-    "PCM 22", "PCM 23", "PCM 24",
-];
-const SIX_AND_DRUMS: &[&str] = &joined::<11>(&[fm_names(6), DRUMS]);
-
-const fn first_channels(count: usize) -> &'static [usize] {
-    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17].split_at(count).0
-}
-
-const NINE_VOICES: Voicing = Voicing::new("FM", &[Kind::Opl], first_channels(9));
+const NINE_VOICES: Voicing = Voicing::new("FM", &[Kind::Opl], indices(0..9));
 
 const fn two_operators(voices: usize) -> Voicing {
     Voicing {
         suits: |instrument| instrument.fm.operator_count != 4,
-        ..Voicing::new("FM", &[Kind::Opl], first_channels(voices))
+        ..Voicing::new("FM", &[Kind::Opl], indices(0..voices))
     }
 }
 
@@ -98,7 +69,7 @@ const fn opll_voicings(voices: usize) -> [Voicing; 2] {
         },
         Voicing {
             suits: |instrument| (1..DRUM_PRESET).contains(&instrument.fm.opll_preset),
-            ..Voicing::new("Built-in patch", &[Kind::Opll], first_channels(voices))
+            ..Voicing::new("Built-in patch", &[Kind::Opll], indices(0..voices))
         },
     ]
 }
@@ -116,54 +87,47 @@ macro_rules! opl {
 }
 
 pub(super) const CHIPS: &[ChipInfo] = &[
-    opl!(0x91, "YMF262 (OPL3)", Opl3, false, fm_names(18), &[two_operators(18), FOUR_OPERATORS]),
+    opl!(0x91, "YMF262 (OPL3)", Opl3, false, fm_channels(18), &[two_operators(18), FOUR_OPERATORS]),
     opl!(
         0xa4,
         "YMF262 (OPL3) with drums",
         Opl3,
         true,
-        &joined::<20>(&[fm_names(15), DRUMS]),
+        &join::<20>(&[fm_channels(15), DRUMS]),
         &drums(&[[15], [16], [17], [18], [19]])
     ),
-    opl!(0x90, "YM3812 (OPL2)", Opl2, false, fm_names(9), &[NINE_VOICES]),
+    opl!(0x90, "YM3812 (OPL2)", Opl2, false, fm_channels(9), &[NINE_VOICES]),
     opl!(0xa3, "YM3812 (OPL2) with drums", Opl2, true, SIX_AND_DRUMS, DRUMS_AFTER_SIX),
-    opl!(0x8f, "YM3526 (OPL)", Opl, false, fm_names(9), &[NINE_VOICES]),
+    opl!(0x8f, "YM3526 (OPL)", Opl, false, fm_channels(9), &[NINE_VOICES]),
     opl!(0xa2, "YM3526 (OPL) with drums", Opl, true, SIX_AND_DRUMS, DRUMS_AFTER_SIX),
     opl!(
         0xb2,
         "Y8950",
         Y8950,
         false,
-        &joined::<10>(&[fm_names(9), &["ADPCM"]]),
+        &join::<10>(&[fm_channels(9), &["ADPCM"]]),
         &[NINE_VOICES, adpcm_b::voicing(&[9])]
     ),
-    opl!(0xb3, "Y8950 with drums", Y8950, true, &joined::<12>(&[SIX_AND_DRUMS, &["ADPCM"]]), &[]),
+    opl!(0xb3, "Y8950 with drums", Y8950, true, &join::<12>(&[SIX_AND_DRUMS, &["ADPCM"]]), &[]),
     opl!(
         0x01,
         "YMU759 (MA-2)",
         Ymu759,
         false,
-        &joined::<17>(&[fm_names(16), &["PCM"]]),
+        &join::<17>(&[fm_channels(16), &["PCM"]]),
         &[two_operators(16), FOUR_OPERATORS]
     ),
     ChipInfo {
         id: 0xae,
         name: "YMF278B (OPL4)",
-        channels: &joined::<42>(&[fm_names(18), WAVETABLE]),
+        channels: &join::<42>(&[fm_channels(18), WAVETABLE]),
         voicings: &[
             two_operators(18),
             FOUR_OPERATORS,
             Voicing {
                 also_for: &[Kind::Sample],
                 c_4_sounds_as: None,
-                ..Voicing::new(
-                    "Sample",
-                    &[Kind::MultiPcm],
-                    &[
-                        18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36, 37, 38,
-                        39, 40, 41,
-                    ],
-                )
+                ..Voicing::new("Sample", &[Kind::MultiPcm], indices(18..42))
             },
         ],
         build: |setup| assemble(Opl4Driver::new(setup, false), setup),
@@ -171,14 +135,14 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0xaf,
         name: "YMF278B (OPL4) with drums",
-        channels: &joined::<44>(&[fm_names(15), DRUMS, WAVETABLE]),
+        channels: &join::<44>(&[fm_channels(15), DRUMS, WAVETABLE]),
         voicings: &[],
         build: |setup| assemble(Opl4Driver::new(setup, true), setup),
     },
     ChipInfo {
         id: 0x89,
         name: "YM2413 (OPLL)",
-        channels: fm_names(9),
+        channels: fm_channels(9),
         voicings: &{
             let [user, built_in] = opll_voicings(9);
             let drums = Voicing {
@@ -201,15 +165,15 @@ pub(super) const CHIPS: &[ChipInfo] = &[
     ChipInfo {
         id: 0x9d,
         name: "VRC7",
-        channels: fm_names(6),
+        channels: fm_channels(6),
         voicings: &opll_voicings(6),
         build: |setup| assemble(OpllDriver::vrc7(setup), setup),
     },
     ChipInfo {
         id: 0xd1,
         name: "ESFM",
-        channels: fm_names(18),
-        voicings: &[Voicing::new("FM", &[Kind::Esfm], first_channels(18))],
+        channels: fm_channels(18),
+        voicings: &[Voicing::new("FM", &[Kind::Esfm], indices(0..18))],
         build: |setup| assemble(EsfmDriver::new(setup), setup),
     },
 ];

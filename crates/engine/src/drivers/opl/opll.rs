@@ -9,6 +9,7 @@ use super::fields::{self, FieldEffect, LEVEL, Patch, VOLUME_LAW};
 use super::tuning::Tuning;
 use crate::channel::{Channel, Command, Context, Rules};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage};
+use crate::drivers::shared::{has_fresh_volume, resets_phase};
 
 pub const DRUM_PRESET: u8 = 16;
 const CLOCKS: [f64; 4] = [NTSC_CLOCK, PAL_CLOCK * 0.8, 4e6, NTSC_CLOCK / 2.0];
@@ -242,7 +243,7 @@ impl OpllDriver {
     }
 
     fn apply_macros(&mut self, channel: &mut Channel, index: usize, context: Context) {
-        if channel.macros.fresh(ChannelMacro::Volume).is_some() {
+        if has_fresh_volume(channel) {
             self.set_volume(channel, index, context);
         }
         let preset = &mut self.voices[index].patch.opll_preset;
@@ -250,7 +251,7 @@ impl OpllDriver {
             *preset = value as u8;
             self.set_patch_and_volume(channel, index, context);
         }
-        channel.key_on |= channel.active && channel.macros.fresh(ChannelMacro::PhaseReset) == Some(1);
+        channel.key_on |= channel.active && resets_phase(channel);
         let patch = &mut self.voices[index].patch;
         let owns_patch = patch.opll_preset == 0;
         // The algorithm stands for the sustain switch, which is written with the frequency.

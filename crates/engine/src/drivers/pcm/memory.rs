@@ -175,7 +175,7 @@ impl Layout {
     ) -> Clips {
         let (context, mut used) = (setup.context, 0);
         let mut add = |(index, sample): (usize, &Sample)| {
-            if !context.live && sample.presence[limits.memory] >> (setup.position % 32) & 1 == 0 {
+            if !setup.holds_in(limits.memory, sample) {
                 return None;
             }
             let Levels { mut levels, end, loop_start, bits } = convert(sample);

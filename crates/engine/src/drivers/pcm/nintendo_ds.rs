@@ -9,7 +9,7 @@ use super::pan::PanLaw;
 use super::player::{Part, Profile, SampleChip};
 use crate::channel::{Command, Scale};
 use crate::driver::{ChipEffect, Setup, Stage};
-use crate::drivers::console::wants_sample;
+use crate::drivers::shared::wants_sample;
 
 const FIRST_PULSE: usize = 8;
 const FIRST_NOISE: usize = 14;

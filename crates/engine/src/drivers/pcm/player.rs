@@ -7,7 +7,7 @@ use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
 use super::pan::{Pan, PanLaw};
 use crate::channel::{Arpeggio, Channel, Command, Context, Rules, Scale, Tone, VolumeLaw};
 use crate::driver::{Chip, ChipEffect, Driver, Setup, assemble};
-use crate::drivers::console::resets_phase;
+use crate::drivers::shared::resets_phase;
 
 const MOST_CHANNELS: usize = 32;
 /// The full level of a generic sample instrument's volume macro.

@@ -9,7 +9,7 @@ use super::pan::PanLaw;
 use super::player::{Part, Profile, SampleChip};
 use crate::channel::{Command, Scale, WaveSynth};
 use crate::driver::{ChipEffect, NTSC_CLOCK, Setup, Stage};
-use crate::drivers::console::wants_sample;
+use crate::drivers::shared::wants_sample;
 
 const FULL: i32 = 15;
 /// Bits of the envelope's mode. The last two are for the left and the right side.

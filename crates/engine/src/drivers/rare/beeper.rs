@@ -8,7 +8,7 @@ use super::{register, retunes, rules, sets_chip_volume, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{Driver, NTSC_CLOCK, Setup, assemble};
-use crate::drivers::console::{has_fresh_volume, was_lifted};
+use crate::drivers::shared::{has_fresh_volume, was_lifted};
 
 const FULL: i32 = 32767;
 const REAL_SPEAKER: i32 = 3;

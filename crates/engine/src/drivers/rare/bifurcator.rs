@@ -4,12 +4,13 @@ use ingot_chips::bifurcator::{Bifurcator, CHANNELS};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{follow_pan, panned, register, rules, set_byte, starts_afresh};
+use super::{panned, register, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
-use crate::drivers::console::{has_fresh_volume, pitch_is_due, resets_phase, round_volume_down};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{
+    follow_pan, has_fresh_volume, numbered_channels, pitch_is_due, resets_phase, round_volume_down, set_byte,
+};
 
 /// The loudest plain square wave, just before its period doubles again.
 const SQUARE_PARAMETER: u16 = 47360;

@@ -4,11 +4,11 @@ use ingot_chips::dave::{CHANNELS, Dave, NOISE, UNIT};
 use ingot_chips::output::{Output, Steps, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{follow_pan, nearest_period, register, retunes, rules, starts_afresh};
+use super::{nearest_period, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, SampleStream, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
-use crate::drivers::console::{has_fresh_volume, pitch_is_due, resets_phase};
+use crate::drivers::shared::{follow_pan, has_fresh_volume, pitch_is_due, resets_phase};
 
 const LONGEST_PERIOD: i32 = 4095;
 const DAC_MIDDLE: i32 = 32;

@@ -7,6 +7,7 @@ use ingot_formats::InstrumentKind;
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{Driver, assemble};
+use crate::drivers::shared::{indices, numbered_channels};
 
 const CLOCK: f64 = 65536.0;
 const MOST_CHANNELS: usize = 128;
@@ -14,27 +15,11 @@ const PLUCK_START: u16 = 64;
 const PLUCK_FALL: u16 = 7;
 const PLUCK_END: u16 = 15;
 
-macro_rules! numbered_channels {
-    ($($tens:literal)*) => {
-        [$([
-            concat!("Channel ", $tens, 0), concat!("Channel ", $tens, 1), concat!("Channel ", $tens, 2),
-            concat!("Channel ", $tens, 3), concat!("Channel ", $tens, 4), concat!("Channel ", $tens, 5),
-            concat!("Channel ", $tens, 6), concat!("Channel ", $tens, 7), concat!("Channel ", $tens, 8),
-            concat!("Channel ", $tens, 9),
-        ]),*]
-    };
-}
-
-const NAMES_FROM_ZERO: &[&str] = numbered_channels!("" 1 2 3 4 5 6 7 8 9 10 11 12).as_flattened();
-
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xfd,
     name: "Dummy System",
-    channels: NAMES_FROM_ZERO.split_at(1).1.split_at(MOST_CHANNELS).0,
-    voicings: &[Voicing {
-        also_for: &[InstrumentKind::Sn76489],
-        ..Voicing::new("Saw", &[], &[0, 1, 2, 3, 4, 5, 6, 7])
-    }],
+    channels: numbered_channels(MOST_CHANNELS),
+    voicings: &[Voicing { also_for: &[InstrumentKind::Sn76489], ..Voicing::new("Saw", &[], indices(0..8)) }],
     build: |setup| {
         assemble(Dummy { saws: [Saw::default(); MOST_CHANNELS], plucks: [0; MOST_CHANNELS] }, setup)
     },

@@ -67,21 +67,7 @@ fn shift_volume(channel: &mut Channel, largest: i32, bits: u32) {
     }
 }
 
-/// Takes up the two pan macros, and returns whether either gave a value.
-fn follow_pan(pan: &mut [u8; 2], channel: &Channel, mask: u8) -> bool {
-    let fresh = [ChannelMacro::PanLeft, ChannelMacro::PanRight].map(|side| channel.macros.fresh(side));
-    *pan = [0, 1].map(|side| fresh[side].map_or(pan[side], |value| value as u8 & mask));
-    fresh != [None; 2]
-}
-
 /// The volume of each side, where `full` is the top of both the volume and the pan.
 fn panned(volume: i32, pan: [u8; 2], full: i32) -> [u8; 2] {
     pan.map(|side| (volume.clamp(0, full) * i32::from(side) / full) as u8)
-}
-
-/// Replaces the low byte (0) or the high byte (1).
-fn set_byte(word: &mut u16, byte: u8, value: u8) {
-    let mut bytes = word.to_le_bytes();
-    bytes[usize::from(byte & 1)] = value;
-    *word = u16::from_le_bytes(bytes);
 }

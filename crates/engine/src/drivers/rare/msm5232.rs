@@ -10,7 +10,7 @@ use super::{retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, SEMITONE, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::numbered_channels;
 
 /// The tracker's key for the chip's lowest.
 const LOWEST_KEY: i32 = 72;

@@ -4,12 +4,11 @@ use ingot_chips::namco_wsg::{MOST_CHANNELS, NamcoWsg, WAVE_LENGTH};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{follow_pan, panned, register, retunes, rules, starts_afresh};
+use super::{panned, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, WaveSynth};
 use crate::driver::{Chip, ChipEffect, Driver, Setup, Stage, assemble};
-use crate::drivers::console::{react_with_wave, scaled_wave};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{follow_pan, indices, numbered_channels, react_with_wave, scaled_wave};
 
 const WSG: u16 = 0xb9;
 const C15: u16 = 0xba;
@@ -21,7 +20,7 @@ const fn voicing(channels: &'static [usize]) -> Voicing {
     Voicing { c_4_sounds_as: Some(72.0), ..Voicing::new("Wave", &[InstrumentKind::NamcoWsg], channels) }
 }
 
-const EIGHT_VOICES: &[Voicing] = &[voicing(&[0, 1, 2, 3, 4, 5, 6, 7])];
+const EIGHT_VOICES: &[Voicing] = &[voicing(indices(0..8))];
 
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
     ChipInfo {

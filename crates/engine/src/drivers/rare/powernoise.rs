@@ -4,11 +4,11 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::powernoise::{CHANNELS, CLOCKS_PER_TICK, Noise, Portion, PowerNoise, SLOPE};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::{follow_pan, panned, register, retunes, rules, set_byte, starts_afresh};
+use super::{panned, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
-use crate::drivers::console::{has_fresh_volume, resets_phase};
+use crate::drivers::shared::{follow_pan, has_fresh_volume, resets_phase, set_byte};
 
 /// With tap 1 this makes a square wave.
 const SQUARE_SEED: u16 = 0x5555;

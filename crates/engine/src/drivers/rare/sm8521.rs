@@ -8,7 +8,7 @@ use super::{register, retunes, rules, shift_volume};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Stage, assemble};
-use crate::drivers::console::react_with_wave;
+use crate::drivers::shared::react_with_wave;
 
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xc8,

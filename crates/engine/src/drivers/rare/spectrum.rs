@@ -8,7 +8,7 @@ use super::{register, retunes, rules, shift_volume, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{indices, numbered_channels};
 
 const CLOCKS: [f64; 2] = [NTSC_CLOCK, PAL_CLOCK * 0.8];
 const THIN_WIDTH: u8 = 64;
@@ -28,7 +28,7 @@ pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[
         channels: numbered_channels(ThinPulses::CHANNELS),
         voicings: &[Voicing {
             also_for: &[InstrumentKind::Beeper],
-            ..Voicing::new("Pulse", &[], &[0, 1, 2, 3, 4, 5])
+            ..Voicing::new("Pulse", &[], indices(0..6))
         }],
         build: |setup| {
             let widths = [THIN_WIDTH; ThinPulses::CHANNELS];

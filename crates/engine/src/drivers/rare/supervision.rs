@@ -10,7 +10,7 @@ use super::{nearest_period, register, retunes, rules, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, Tone};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
-use crate::drivers::console::wants_sample;
+use crate::drivers::shared::{sides_from_macro, sides_or_both, wants_sample};
 
 const C_0: i32 = 60;
 const LONGEST_SAMPLE_BYTES: usize = 4096;
@@ -171,9 +171,7 @@ impl Driver for SupervisionDriver {
             }
             (Command::NoteOn(_), SAMPLE) => self.sample_key = channel.pitch.key,
             (Command::SampleOffset(_), SAMPLE) => channel.key_on |= channel.active,
-            (Command::Pan { left, right }, _) => {
-                self.pans[index] = [left >= 16 || right < 16, right >= 16 || left < 16]
-            }
+            (Command::Pan { left, right }, _) => self.pans[index] = sides_or_both(left >> 4, right >> 4),
             _ => {}
         }
     }
@@ -188,9 +186,7 @@ impl Driver for SupervisionDriver {
         for (index, channel) in channels.iter_mut().enumerate() {
             self.duties[index] =
                 channel.macros.fresh(ChannelMacro::Duty).map_or(self.duties[index], |duty| duty as u8);
-            if let Some(pan) = channel.macros.fresh(ChannelMacro::PanLeft) {
-                self.pans[index] = [pan & 2 != 0, pan & 1 != 0];
-            }
+            self.pans[index] = sides_from_macro(channel).unwrap_or(self.pans[index]);
             match index {
                 SAMPLE => self.update_sample(channel, context),
                 NOISE => self.update_noise(channel, context),

@@ -8,8 +8,7 @@ use super::{register, retunes, rules, sets_chip_volume, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{Driver, NTSC_CLOCK, PAL_CLOCK, Setup, assemble};
-use crate::drivers::console::{has_fresh_volume, resets_phase};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{has_fresh_volume, numbered_channels, resets_phase};
 
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xcd,

@@ -8,7 +8,7 @@ use super::{nearest_period, register, rules, sets_chip_volume, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage, assemble};
-use crate::drivers::console::{has_fresh_volume, round_volume_down};
+use crate::drivers::shared::{has_fresh_volume, round_volume_down};
 
 const NOISE: usize = 3;
 /// How much coarser each channel's counter is than the High channel's.

@@ -7,11 +7,10 @@ mod sid3;
 
 use ingot_formats::InstrumentKind;
 
-use super::console::wants_sample;
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw};
 use crate::driver::{ChipEffect, NTSC_CLOCK, PAL_CLOCK, Setup, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{numbered_channels, wants_sample};
 
 /// A C64 for NTSC, one for PAL, and the SSI 2001 sound card.
 const CLOCKS: [f64; 3] = [NTSC_CLOCK * 2.0 / 7.0, PAL_CLOCK * 2.0 / 9.0, 14_318_180.0 / 16.0];

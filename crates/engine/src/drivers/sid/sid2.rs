@@ -9,7 +9,7 @@ use super::patch::{Filter, Patch};
 use super::{CLOCKS, drives_modulator, keep_volume, restart_on_portamento, rules, wide_value};
 use crate::channel::{Channel, Command, Context, Rules};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
-use crate::drivers::console::{pitch_is_due, resets_phase};
+use crate::drivers::shared::{pitch_is_due, resets_phase};
 
 const HIGHEST_FREQUENCY: i32 = 0x1ffff;
 const NOISE_ALONE: u8 = 8;

@@ -11,11 +11,10 @@ use ingot_chips::output::{Output, Stream};
 use ingot_chips::snes::{CHANNELS, Snes, Source, TICKS_A_SECOND, VoiceWrite, Write};
 use ingot_formats::{ChannelMacro, InstrumentKind};
 
-use super::console::{has_fresh_volume, react_with_wave, resize_wave};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale, VolumeLaw, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{has_fresh_volume, indices, numbered_channels, react_with_wave, resize_wave};
 use envelope::{Envelope, QUICK_FADE, QUICK_FADE_TICKS};
 use globals::{Globals, Switch};
 use memory::Placement;
@@ -39,12 +38,12 @@ pub(super) const CHIPS: &[ChipInfo] = &[ChipInfo {
             also_for: &[InstrumentKind::Sample],
             suits: |instrument| !instrument.sample.use_wavetable,
             c_4_sounds_as: None,
-            ..Voicing::new("Sample", &[InstrumentKind::Snes], &[0, 1, 2, 3, 4, 5, 6, 7])
+            ..Voicing::new("Sample", &[InstrumentKind::Snes], indices(0..8))
         },
         Voicing {
             also_for: &[InstrumentKind::Sample],
             suits: |instrument| instrument.sample.use_wavetable,
-            ..Voicing::new("Wavetable", &[InstrumentKind::Snes], &[0, 1, 2, 3, 4, 5, 6, 7])
+            ..Voicing::new("Wavetable", &[InstrumentKind::Snes], indices(0..8))
         },
         // The chip has one noise generator.
         Voicing {

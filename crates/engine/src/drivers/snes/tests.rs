@@ -1,5 +1,5 @@
 use super::*;
-use crate::drivers::console::rig::{Plan, saw};
+use crate::drivers::shared::rig::{Plan, saw};
 
 #[test]
 fn inverting_one_side_makes_it_the_opposite_of_the_other() {

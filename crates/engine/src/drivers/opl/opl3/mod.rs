@@ -13,6 +13,7 @@ use super::tuning::Tuning;
 use crate::channel::{Channel, Command, Context, Rules};
 use crate::driver::{ChipEffect, Driver, NTSC_CLOCK, PAL_CLOCK, Setup, Stage};
 use crate::drivers::adpcm_b::{AdpcmChannel, Memory};
+use crate::drivers::shared::{has_fresh_volume, resets_phase};
 
 const OPL_CLOCKS: [f64; 6] = [NTSC_CLOCK, PAL_CLOCK * 0.8, 4e6, 3e6, 3_993_600.0, 3.5e6];
 const OPL3_CLOCKS: [f64; 6] = [NTSC_CLOCK * 4.0, PAL_CLOCK * 3.2, 14e6, 16e6, 15e6, 33_868_800.0];
@@ -261,11 +262,11 @@ impl OplDriver {
 
     fn apply_macros(&mut self, channel: &mut Channel, index: usize, context: Context) {
         let macros = &channel.macros;
-        if macros.fresh(ChannelMacro::Volume).is_some() {
+        if has_fresh_volume(channel) {
             self.take_volume(channel, index, context);
             self.set_levels(index, context);
         }
-        channel.key_on |= channel.active && macros.fresh(ChannelMacro::PhaseReset) == Some(1);
+        channel.key_on |= channel.active && resets_phase(channel);
         let voice = &mut self.voices[index];
         let pan = macros.fresh(ChannelMacro::PanLeft).filter(|_| self.layout.is_opl3);
         let (algorithm, feedback) =

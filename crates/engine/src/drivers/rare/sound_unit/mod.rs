@@ -14,11 +14,10 @@ use super::{register, rules, shift_volume, starts_afresh};
 use crate::catalogue::{ChipInfo, Voicing};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage, assemble};
-use crate::drivers::console::{pitch_is_due, wants_sample, was_lifted};
-use crate::drivers::numbered_channels;
+use crate::drivers::shared::{indices, numbered_channels, pitch_is_due, wants_sample, was_lifted};
 use voice::Voice;
 
-const ALL_CHANNELS: &[usize] = &[0, 1, 2, 3, 4, 5, 6, 7];
+const ALL_CHANNELS: &[usize] = indices(0..8);
 
 pub(in crate::drivers) const CHIPS: &[ChipInfo] = &[ChipInfo {
     id: 0xb5,

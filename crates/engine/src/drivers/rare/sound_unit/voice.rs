@@ -3,10 +3,9 @@
 use ingot_chips::sound_unit::{Channel as Registers, Sweep};
 use ingot_formats::{ChannelMacro, Instrument};
 
-use super::super::set_byte;
 use super::sequence::Sequence;
 use crate::channel::Channel;
-use crate::drivers::console::has_fresh_volume;
+use crate::drivers::shared::{has_fresh_volume, set_byte};
 
 /// The duty slides in 32nds of a step.
 const FINE_DUTY_BITS: u32 = 5;

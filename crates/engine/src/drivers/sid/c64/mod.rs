@@ -12,7 +12,7 @@ use super::patch::{Filter, Patch, bits};
 use super::{CLOCKS, drives_modulator, restart_on_portamento, rules};
 use crate::channel::{Channel, Command, Context, Rules, Scale};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
-use crate::drivers::console::{has_fresh_volume, pitch_is_due};
+use crate::drivers::shared::{has_fresh_volume, pitch_is_due};
 use sample_player::SamplePlayer;
 
 const SAMPLE_CHANNEL: usize = VOICES;

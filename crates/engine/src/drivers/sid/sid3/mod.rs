@@ -12,7 +12,7 @@ use ingot_formats::ChannelMacro;
 use super::{keep_volume, restart_on_portamento, rules};
 use crate::channel::{Channel, Command, Context, Rules, SampleStream, Scale, WaveSynth};
 use crate::driver::{ChipEffect, Driver, Setup, Stage};
-use crate::drivers::console::pitch_is_due;
+use crate::drivers::shared::pitch_is_due;
 use voice::Voice;
 
 const HIGHEST_FREQUENCY: i32 = 0xff_ffff;

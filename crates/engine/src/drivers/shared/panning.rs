@@ -1,14 +1,24 @@
-//! The two ways in which these chips pan: a level for each side, or a switch.
+//! The two ways in which chips pan: a level for each side, or a switch.
 
 use ingot_formats::ChannelMacro;
 
 use crate::channel::Channel;
 
-/// Follows the pan macros, where each side has four bits. Returns whether either stepped.
-pub fn follow_balance_macros(balance: &mut [u8; 2], channel: &Channel) -> bool {
+/// Follows the pan macros of a level for each side. Returns whether either stepped.
+pub fn follow_pan(levels: &mut [u8; 2], channel: &Channel, mask: u8) -> bool {
     let fresh = [ChannelMacro::PanLeft, ChannelMacro::PanRight].map(|side| channel.macros.fresh(side));
-    *balance = [0, 1].map(|side| fresh[side].map_or(balance[side], |level| level as u8 & 15));
+    *levels = [0, 1].map(|side| fresh[side].map_or(levels[side], |level| level as u8 & mask));
     fresh != [None; 2]
+}
+
+/// The left and the right switch, if the pan macro stepped.
+pub fn sides_from_macro(channel: &Channel) -> Option<[bool; 2]> {
+    channel.macros.fresh(ChannelMacro::PanLeft).map(|bits| [bits & 2 != 0, bits & 1 != 0])
+}
+
+/// The switches for a pan command, where panning to neither side means both.
+pub fn sides_or_both(left: u8, right: u8) -> [bool; 2] {
+    [left > 0 || right == 0, right > 0 || left == 0]
 }
 
 /// The Game Boy's and the Game Gear's register: four channels' left switches above their right ones.
@@ -18,18 +28,17 @@ pub struct SideSwitches(u8);
 impl SideSwitches {
     pub const ALL_ON: Self = Self(0xff);
 
-    /// Follows a pan command, which cannot switch both sides off. Returns the register.
+    /// Follows a pan command. Returns the register.
     pub fn pan(&mut self, index: usize, left: u8, right: u8) -> u8 {
-        self.set(index, left > 0 || right == 0, right > 0 || left == 0)
+        self.set(index, sides_or_both(left, right))
     }
 
     /// Returns the register if the pan macro stepped.
     pub fn follow_macro(&mut self, index: usize, channel: &Channel) -> Option<u8> {
-        let sides = channel.macros.fresh(ChannelMacro::PanLeft)?;
-        Some(self.set(index, sides & 2 != 0, sides & 1 != 0))
+        Some(self.set(index, sides_from_macro(channel)?))
     }
 
-    fn set(&mut self, index: usize, left: bool, right: bool) -> u8 {
+    fn set(&mut self, index: usize, [left, right]: [bool; 2]) -> u8 {
         self.0 = self.0 & !(0x11 << index) | (u8::from(left) << 4 | u8::from(right)) << index;
         self.0
     }

@@ -1,16 +1,20 @@
-//! What the drivers of the pulse and wavetable chips have in common.
+//! What drivers of different families have in common.
 
 mod dac;
+mod lists;
 mod panning;
 #[cfg(test)]
 pub(super) mod rig;
+mod shadow;
 mod wave;
 
 use std::ops::RangeInclusive;
 
 pub(super) use dac::Dac;
 use ingot_formats::{ChannelMacro, Instrument, InstrumentKind};
-pub(super) use panning::{SideSwitches, follow_balance_macros};
+pub(super) use lists::{Names, fm_channels, indices, join, numbered_channels, pcm_channels};
+pub(super) use panning::{SideSwitches, follow_pan, sides_from_macro, sides_or_both};
+pub(super) use shadow::Shadow;
 pub(super) use wave::{PhaseGuess, react_with_wave, resize_wave, scaled_levels, scaled_wave, wave_from};
 
 use crate::channel::{Channel, Command, Context};
@@ -74,6 +78,13 @@ pub(super) fn uses_macro(instrument: &Instrument, target: ChannelMacro) -> bool 
 
 pub(super) fn wants_sample(instrument: &Instrument) -> bool {
     instrument.kind == InstrumentKind::Sample || instrument.sample.use_sample
+}
+
+/// Replaces the low byte (0) or the high byte (1).
+pub(super) fn set_byte(word: &mut u16, byte: u8, value: u8) {
+    let mut bytes = word.to_le_bytes();
+    bytes[usize::from(byte & 1)] = value;
+    *word = u16::from_le_bytes(bytes);
 }
 
 #[cfg(test)]
