@@ -207,6 +207,10 @@ fn an_unknown_chip_is_named_and_the_rest_plays() {
     song.chips.push(ChipEntry::new(0xe7, 1));
     let mut host = Host::with_song(song);
     assert_eq!(host.engine.warnings(), ["klattsch (0xe7) is not supported; its channels are silent."]);
+    assert_eq!(
+        program(crate::fixtures::song(0x1ee, &[&["C-4 0"]])).warnings(),
+        ["Unknown chip (0x1ee) is not supported; its channels are silent."]
+    );
     assert!(peak(&host.start(0.0, 0.0).play(0.05)) > 0.1);
 }
 

@@ -1,7 +1,7 @@
 //! Reads a `.fur` file, once it is decompressed, by following its header's pointers.
 
 use super::header::Header;
-use super::{File, assets, chips, compatibility, instrument, pattern, subsong, upgrade};
+use super::{File, assets, compatibility, instrument, pattern, subsong, upgrade};
 use crate::bytes::at_most;
 use crate::error::Result;
 use crate::report::Report;
@@ -63,9 +63,6 @@ pub(crate) fn read_song(bytes: &[u8], report: &mut Report) -> Result<Song> {
     }
 
     song.chips.retain(|chip| chip.id != 0 || chip.channels != 0);
-    for chip in song.chips.iter().filter(|chip| chips::channel_count(chip.id).is_none()) {
-        file.report.warn(format!("Chip {:#04x} is unknown, so its channels are silent.", chip.id));
-    }
     upgrade::song(&mut song);
     Ok(song)
 }

@@ -91,6 +91,26 @@ fn an_instrument_takes_only_its_own_assets() {
 }
 
 #[test]
+fn only_a_sequence_of_wavetables_takes_them_along() {
+    let written = |kind, source: Macro| {
+        let instrument = Instrument::new(kind).with(|it| it.macros.set(source));
+        let source = Bank {
+            instruments: vec![instrument],
+            wavetables: vec![Wavetable::default(); 16],
+            samples: vec![],
+        };
+        let output = write_instrument(&source, 0).unwrap();
+        let bank = bank(&output.bytes, "");
+        (bank.instruments[0].macros[0].values[..2].to_vec(), bank.wavetables.len(), output.warnings.len())
+    };
+    let steps = Macro::sequence(ChannelMacro::Waveform, vec![3, 15]);
+    assert_eq!(written(InstrumentKind::Scc, steps.clone()), (vec![0, 1], 2, 0));
+    // The PET's values are the bits of its wave.
+    assert_eq!(written(InstrumentKind::Pet, steps.clone()), (vec![3, 15], 0, 0));
+    assert_eq!(written(InstrumentKind::Scc, steps.with(|it| it.kind = MacroKind::Lfo)), (vec![3, 15], 0, 1));
+}
+
+#[test]
 fn an_old_song_is_the_same_after_writing() {
     let patterns = vec![old_pattern(0, [[12, 3, 0, 127, 0xe5, 0x90], [100, 0, -1, -1, 0x0d, -1]])];
     let (instruments, samples) =

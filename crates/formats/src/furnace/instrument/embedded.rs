@@ -4,6 +4,7 @@
 use crate::bytes::Reader;
 use crate::error::Result;
 use crate::furnace::{File, Pointers, assets};
+use crate::report::Report;
 use crate::{Bank, ChannelMacro, Error, Instrument, InstrumentKind, MacroKind, Sample, Wavetable};
 
 #[derive(Default)]
@@ -66,6 +67,7 @@ impl<'a> Lists<'a> {
 pub(super) fn gather<'b>(
     instrument: &mut Instrument,
     bank: &'b Bank,
+    report: &mut Report,
 ) -> Result<(Vec<&'b Wavetable>, Vec<&'b Sample>)> {
     let (mut wavetables, mut samples) = (Vec::new(), Vec::new());
     // Renumbering would damage the parameters of an envelope or an LFO.
@@ -78,6 +80,11 @@ pub(super) fn gather<'b>(
         }
         wavetable_indices(instrument)
             .for_each(|index| *index = enlist(&mut wavetables, *index, bank.wavetables.len()));
+    } else if plays_wavetables(instrument) && !bank.wavetables.is_empty() {
+        report.warn(format!(
+            "The wavetables of \"{}\" are left out: Furnace would damage the envelope or LFO that chooses them.",
+            instrument.name
+        ));
     }
     if instrument.plays_samples() || instrument.sample.use_sample {
         if !instrument.sample.use_note_map {
@@ -109,8 +116,9 @@ fn enlist(listed: &mut Vec<usize>, index: i32, available: usize) -> i32 {
 fn plays_wavetables(instrument: &Instrument) -> bool {
     use InstrumentKind::*;
     match instrument.kind {
-        GameBoy | PcEngine | Pet | Fds | VirtualBoy | Namco163 | Scc | WonderSwan | X1010 | NamcoWsg
-        | Sm8521 => true,
+        GameBoy | PcEngine | Fds | VirtualBoy | Namco163 | Scc | WonderSwan | X1010 | NamcoWsg | Sm8521 => {
+            true
+        }
         Sample | Snes | GbaDma | GbaMinMod => instrument.sample.use_wavetable,
         Sid3 => instrument.sid3.use_wavetable,
         _ => false,

@@ -14,7 +14,7 @@ pub fn write_instrument(bank: &Bank, index: usize) -> std::result::Result<Output
     let missing = || Error::unsupported(format!("there is no instrument {index} to write"));
     let mut report = Report::default();
     let mut instrument = downgrade(bank.instruments.get(index).ok_or_else(missing)?, &mut report)?;
-    let (wavetables, samples) = embedded::gather(&mut instrument, bank)?;
+    let (wavetables, samples) = embedded::gather(&mut instrument, bank, &mut report)?;
     let mut bytes = [SIGNATURE, &write_features(&instrument, WRITTEN_VERSION, false)].concat();
 
     // Each list is a count, the indices, and the positions, which are filled in below.
