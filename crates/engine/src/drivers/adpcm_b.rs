@@ -13,6 +13,8 @@ use crate::drivers::shared::{resets_phase, sides_from_macro, sides_or_both};
 
 const LARGEST_RATE: i32 = 0xffff;
 const LOUDEST: i32 = 255;
+/// A sample plays on to the end of its last page.
+const PAGE_BYTES: usize = 256;
 
 pub(crate) const fn voicing(channel: &'static [usize]) -> Voicing {
     Voicing {
@@ -26,8 +28,6 @@ pub(crate) const fn voicing(channel: &'static [usize]) -> Voicing {
 pub(crate) struct Memory {
     pub chip: &'static str,
     pub bytes: usize,
-    /// A sample plays on to the end of its last page of this many bytes.
-    pub page: usize,
 }
 
 #[derive(Clone)]
@@ -51,7 +51,7 @@ impl AdpcmChannel {
             let is_held = setup.holds_in(index, sample);
             let mut data = if is_held { sample.encode(Encoding::AdpcmB) } else { Vec::new() };
             // Alternating smallest steps hold the level through the rest of the page.
-            data.resize(sample.length.div_ceil(2).min(data.len()).next_multiple_of(memory.page), 0x08);
+            data.resize(sample.length.div_ceil(2).min(data.len()).next_multiple_of(PAGE_BYTES), 0x08);
             if data.len() > free {
                 let Memory { chip, .. } = memory;
                 setup

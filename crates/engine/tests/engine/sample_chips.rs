@@ -88,3 +88,34 @@ fn an_x1_010_one_shot_envelope_ends_its_wave() {
     };
     assert!(level("C-4 0 . 2201 23FF") > -60.0 && level("C-4 0 . 2203 23FF") < -90.0);
 }
+
+/// A song that plays the fixtures' sine as a sample of this length, which loops whole.
+fn looping(chip: u16, channel: usize, length: usize, rate: u32) -> Host {
+    let mut columns = vec![&[""; 64][..]; channel + 1];
+    let mut rows = [""; 64];
+    rows[0] = "C-4 0";
+    columns[channel] = &rows;
+    let mut song = song_of(chip, with_macros(InstrumentKind::Sample, &[]), &columns);
+    let sample = &mut song.bank.samples[0];
+    sample.data = sample.data.iter().copied().cycle().take(2 * length).collect();
+    (sample.length, sample.loop_end, sample.center_rate) = (length, length as i32, rate);
+    Host::with_song(song)
+}
+
+#[test]
+fn a_qsound_loop_of_more_than_15_bits_plays_once() {
+    let second_pass =
+        |length| loudness(&looping(0xe0, 0, length, 96_000).start(0.0, 0.0).wait(0.45).play(0.05));
+    assert!(second_pass(0x7fff) > -40.0 && second_pass(0x8000) < -80.0);
+}
+
+#[test]
+fn a_y8950_loop_lasts_to_the_end_of_its_page() {
+    // 32 frames sound for 4 ms of the page's 64.
+    let audio = looping(0xb2, 9, 32, 8000).start(0.0, 0.0).play(0.07);
+    let swing = |from: f64, to: f64| {
+        let steps = audio[frames(from)..frames(to)].windows(2).map(|pair| (pair[1] - pair[0]).abs());
+        steps.sum::<f32>() / (to - from) as f32
+    };
+    assert!(swing(0.064, 0.068) > 5.0 * swing(0.03, 0.06));
+}

@@ -141,12 +141,8 @@ fn build(setup: &mut Setup, kind: Kind, mode: Mode) -> Box<dyn Chip> {
     let (fm_share, ssg_share) = if kind == Kind::Ym2203 { (1.0, 1.0) } else { (0.5, 2.0 / 3.0) };
     let adpcm = match kind {
         Kind::Ym2203 => None,
-        Kind::Ym2608 => {
-            Some((AdpcmAChannels::with_drums(setup), Memory { chip: "YM2608", bytes: 1 << 18, page: 256 }))
-        }
-        _ => {
-            Some((AdpcmAChannels::with_samples(setup), Memory { chip: "YM2610", bytes: 1 << 24, page: 256 }))
-        }
+        Kind::Ym2608 => Some((AdpcmAChannels::with_drums(setup), Memory { chip: "YM2608", bytes: 1 << 18 })),
+        _ => Some((AdpcmAChannels::with_samples(setup), Memory { chip: "YM2610", bytes: 1 << 24 })),
     };
     let driver = Ym2608 {
         fm: OpnFm::new(Opn::new(Model::Ym2608, fm_volume * fm_share, false), design, setup),

@@ -15,6 +15,9 @@ const RATE: f64 = 24038.0;
 const FULL: i32 = 16383;
 const HIGHEST_STEP: i32 = 0xefff;
 const LONGEST_DELAY: i32 = 2725;
+const LONGEST_SAMPLE: usize = 0xfff0;
+/// The loop's length has a sign, so a longer one leads on to the end of the bank and stops there.
+const LONGEST_LOOP: usize = 0x7fff;
 
 #[derive(Clone)]
 pub struct QSoundChip {
@@ -25,7 +28,10 @@ pub struct QSoundChip {
 
 /// The byte is read into both halves of a word.
 fn pcm_levels(sample: &Sample) -> Levels {
-    Levels::eight_bit(sample).map(|level| level | (level >> 8) & 255)
+    let mut levels = Levels::eight_bit(sample).map(|level| level | (level >> 8) & 255);
+    let end = levels.end.min(LONGEST_SAMPLE);
+    levels.loop_start = levels.loop_start.filter(|&start| end.saturating_sub(start) <= LONGEST_LOOP);
+    levels
 }
 
 fn adpcm_nibbles(sample: &Sample) -> Levels {
@@ -48,7 +54,7 @@ impl QSoundChip {
             ..Limits::new(InstrumentKind::QSound, 16 << 20)
         };
         let mut layout = Layout::default();
-        let pcm_clips = layout.add_samples(setup, Limits { longest: 0xfff0, ..limits }, pcm_levels);
+        let pcm_clips = layout.add_samples(setup, Limits { longest: LONGEST_SAMPLE, ..limits }, pcm_levels);
         let adpcm_clips = layout.add_samples(setup, Limits { memory: 1, ..limits }, adpcm_nibbles);
         let mut core = QSound::new(layout.finish());
         core.dac = dac_for(core.dac, setup.context);

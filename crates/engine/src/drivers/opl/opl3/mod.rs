@@ -89,7 +89,7 @@ impl OplDriver {
         };
         let adpcm = adpcm.map(|(chip, index)| {
             let divider = if setup.settings.boolean("compatYPitch", false) { 144.0 } else { 72.0 };
-            (AdpcmChannel::new(setup, Memory { chip, bytes: 1 << 18, page: 4 }), index, clock / divider)
+            (AdpcmChannel::new(setup, Memory { chip, bytes: 1 << 18 }), index, clock / divider)
         });
         let voice = Voice {
             patch: Fm::default(),
