@@ -85,6 +85,13 @@ pub struct Strip {
     pub output: Option<usize>,
 }
 
+impl Strip {
+    /// With its level in range. An infinite one could not be stored.
+    pub fn limited(self) -> Self {
+        Self { decibels: self.decibels.max(-60.0).min(12.0), ..self }
+    }
+}
+
 fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

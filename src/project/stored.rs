@@ -165,7 +165,7 @@ impl Project {
             preference: Preference { chip: stored.chip, voicing: stored.voicing },
             scala: stored.scala,
             routing: stored.routing,
-            strips: stored.strips,
+            strips: stored.strips.into_iter().map(|(channel, strip)| (channel, strip.limited())).collect(),
             ym2608_rhythm: stored.ym2608_rhythm,
         })
     }

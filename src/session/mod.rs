@@ -241,9 +241,8 @@ impl Session {
     }
 
     pub fn set_strip(&self, channel: usize, strip: Strip) {
-        let strip = Strip { decibels: strip.decibels.max(-60.0).min(12.0), ..strip };
         self.edit_project(|project| {
-            project.strips.insert(channel, strip);
+            project.strips.insert(channel, strip.limited());
             project.strips.retain(|_, strip| *strip != Strip::default());
         });
     }

@@ -286,6 +286,14 @@ fn every_field_of_state_version_1_is_read_and_stored_again() {
 }
 
 #[test]
+fn a_level_too_large_for_a_float_is_limited_so_that_the_project_stores() {
+    let text = version_1_fields().remove(FIELD).unwrap().replace("-3.0", "1e39");
+    let project = Project::restore(&text).unwrap();
+    assert_eq!(project.strip(0).decibels, 12.0);
+    assert_eq!(Project::restore(&project.store().unwrap()), Ok(project));
+}
+
+#[test]
 fn a_state_with_any_number_anywhere_plays_safely_or_is_refused_and_is_kept() {
     let (good, mut rig) = (version_1_fields().remove(FIELD).unwrap(), Rig::new());
     let is_number = |character: char| character.is_ascii_digit() || "-.".contains(character);
