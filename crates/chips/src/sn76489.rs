@@ -18,6 +18,9 @@ const LEVELS: [i32; 16] =
     [8191, 6506, 5168, 4105, 3260, 2590, 2057, 1634, 1298, 1031, 819, 650, 516, 410, 326, 0];
 /// A tone above this is played as its mean level, which is all that can be heard of it.
 const ULTRASONIC_HERTZ: f64 = 48_000.0;
+/// The noise is thin for a while after a restart. Past that nobody can tell where it is in its
+/// sequence, so a silent generator rests.
+const SILENT_SHIFTS: usize = 2048;
 
 /// What differs between the chips of the family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +79,8 @@ pub struct Sn76489 {
     latched: u8,
     noise_control: u8,
     noise_register: u32,
+    /// What is left of [`SILENT_SHIFTS`].
+    silent_shifts: usize,
     /// The Game Gear's switches: left in the high nibble.
     stereo: u8,
     longest_ultrasonic_period: usize,
@@ -90,6 +95,7 @@ impl Sn76489 {
             latched: 0,
             noise_control: 0,
             noise_register: model.noise_seed,
+            silent_shifts: SILENT_SHIFTS,
             stereo: 0xff,
             longest_ultrasonic_period: (rate / (2.0 * ULTRASONIC_HERTZ)) as usize,
         }
@@ -106,7 +112,7 @@ impl Sn76489 {
             channel.attenuation = byte & 15;
         } else if index == NOISE {
             if !self.model.ncr_noise || (byte ^ self.noise_control) & WHITE_NOISE != 0 {
-                self.noise_register = self.model.noise_seed;
+                (self.noise_register, self.silent_shifts) = (self.model.noise_seed, SILENT_SHIFTS);
             }
             self.noise_control = byte & 7;
         } else if latches {
@@ -152,16 +158,19 @@ impl Sn76489 {
 
     fn render_noise(&mut self, output: &mut Steps) {
         let high = self.high_level(NOISE);
-        // Nobody can tell where a silent noise generator is in its sequence, so it rests.
-        if high == [0; 2] {
-            return output.set(NOISE, 0, 0, 0);
-        }
         let period = match self.noise_control & 3 {
             RATE_FROM_THIRD_TONE => 2 * self.tone_period(2),
             rate => 32 << rate,
         };
         let (model, white) = (self.model, self.noise_control & WHITE_NOISE != 0);
         let register = &mut self.noise_register;
+        if high == [0; 2] {
+            let shifts = self.channels[NOISE].signal.timer.skip(output.len(), period).min(self.silent_shifts);
+            (0..shifts).for_each(|_| *register = model.shifted_noise(*register, white));
+            self.silent_shifts -= shifts;
+            self.channels[NOISE].signal.high = *register & 1 != 0;
+            return output.set(NOISE, 0, 0, 0);
+        }
         let shift = |_| {
             *register = model.shifted_noise(*register, white);
             *register & 1 != 0
@@ -203,6 +212,16 @@ mod tests {
             let edges = rising_edges(chip(model, &[0xe0, 0xf0]), NOISE, 2000);
             assert_eq!(edges[1] - edges[0], 32 * length);
         }
+    }
+
+    #[test]
+    fn a_silent_noise_moves_on_from_its_thin_start() {
+        let [mut heard, mut silent] = [0xf0, 0xff].map(|volume| chip(Model::SEGA, &[0xe4, volume]));
+        for chip in [&mut heard, &mut silent] {
+            steps(chip, 32 * 500, Sn76489::render);
+            chip.write(0xf0);
+        }
+        assert_eq!(rising_edges(silent, NOISE, 2000), rising_edges(heard, NOISE, 2000));
     }
 
     #[test]
