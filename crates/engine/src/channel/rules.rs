@@ -40,6 +40,8 @@ impl VolumeLaw {
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
     pub maximum_volume: i32,
+    /// Whether a volume past the top keeps only the top's bits, before a macro scales it.
+    pub masks_volume: bool,
     pub volume_law: VolumeLaw,
     /// The volume macro's full level, which is 64 for generic sample instruments.
     pub volume_macro_range: i32,
@@ -80,6 +82,7 @@ impl Rules {
     pub const fn new(maximum_volume: i32, volume_law: VolumeLaw, scale: Scale) -> Self {
         Self {
             maximum_volume,
+            masks_volume: true,
             volume_law,
             volume_macro_range: maximum_volume,
             scale,
@@ -114,6 +117,7 @@ impl Rules {
             legato_keeps_arpeggio: false,
             slide_drops_arpeggio: false,
             portamento_restarts_macros: false,
+            masks_volume: false,
             ..Self::new(maximum_volume, volume_law, scale)
         }
     }

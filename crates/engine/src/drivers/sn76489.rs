@@ -237,6 +237,7 @@ impl Driver for Sn76489Driver {
         Rules {
             largest_raw: LONGEST_PERIOD,
             slide_floor: 72,
+            masks_volume: false,
             always_gets_volume: false,
             key_off_ends_arpeggio: true,
             key_off_ends_slide: true,

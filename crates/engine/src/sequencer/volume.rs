@@ -35,7 +35,12 @@ impl Volume {
 
     pub fn set(&mut self, level: i32, link: &mut Link) {
         self.level = level;
-        link.send(Command::Volume(level / STEP));
+        let wraps = self.has_run_out(link) && link.rules().masks_volume;
+        link.send(Command::Volume(if wraps {
+            (level / STEP) & link.rules().maximum_volume
+        } else {
+            level / STEP
+        }));
     }
 
     pub fn set_from_column(&mut self, volume: u8, link: &mut Link) {
@@ -45,9 +50,13 @@ impl Volume {
         }
     }
 
-    /// Old songs mark a slide that ran out with a level just past the top, which is heard as 0.
+    /// Old songs mark a slide that ran out with a level just past the top. Most chips take that as 0.
+    fn has_run_out(&self, link: &Link) -> bool {
+        link.compatibility().legacy_volume_slides && self.level == self.maximum + 1
+    }
+
     pub fn recover_from_slide(&mut self, link: &mut Link) {
-        if link.compatibility().legacy_volume_slides && self.level == self.maximum + 1 {
+        if self.has_run_out(link) {
             self.set(self.maximum, link);
         }
     }
@@ -106,7 +115,8 @@ impl Volume {
     }
 
     fn tick_slide(&mut self, link: &mut Link) {
-        let from = link.channel().volume_for_slide() * STEP + self.level % STEP;
+        let heard = link.channel().volume_for_slide() * STEP + self.level % STEP;
+        let from = if self.has_run_out(link) { self.level } else { heard };
         let free = from + self.slide;
         let (level, arrived) = match self.slide_target {
             Some(target) if self.slide > 0 && free >= target => (target.max(from), true),

@@ -137,3 +137,15 @@ fn notes_are_exported_at_concert_pitch() {
     let on = SongEventKind::NoteOn { key: 60, volume: 1.0 };
     assert_eq!(kinds, [(0, SongEventKind::Instrument(0)), (0, on), (6, SongEventKind::NoteOff { key: 60 })]);
 }
+
+#[test]
+fn an_old_songs_slide_that_runs_out_leaves_the_channel_silent() {
+    // NES, PC Engine, TIA and SAA1099.
+    for chip in [0x06, 0x05, 0x84, 0x97] {
+        let mut song = song(chip, &[&["C-4 0 08 0A04", "", "", ""]]);
+        song.compatibility.legacy_volume_slides = true;
+        let mut host = Host::with_song(song);
+        assert!(largest_step(&host.start(0.0, 0.0).play(0.05)) > 1e-4, "{chip:x}");
+        assert!(largest_step(&host.wait(0.25).play(0.05)) < 1e-5, "{chip:x}");
+    }
+}
