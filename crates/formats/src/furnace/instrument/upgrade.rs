@@ -3,9 +3,6 @@
 use super::features::Draft;
 use crate::{ChannelMacro, Instrument, InstrumentKind, Macro, MacroKind, MacroTarget, Macros, OperatorMacro};
 
-/// How many values hold the parameters of an envelope or an LFO.
-const PARAMETER_COUNT: usize = 16;
-
 /// Whether the waveform macro is one less than the AY's mixer bits.
 pub(super) fn has_old_ay_waveform(kind: InstrumentKind, version: u16) -> bool {
     version < 193 && matches!(kind, InstrumentKind::Ay8910 | InstrumentKind::Ay8930)
@@ -95,7 +92,7 @@ fn scale_rates(entry: &mut Macro) {
     if entry.kind == MacroKind::Sequence {
         return;
     }
-    entry.values.resize(entry.values.len().max(PARAMETER_COUNT), 0);
+    entry.values.resize(entry.values.len().max(Macro::PARAMETER_COUNT), 0);
     let old = |index| i64::from(entry.value(index));
     let (mut bottom, top) = (old(0), old(1));
     if bottom >= top {
@@ -122,7 +119,7 @@ pub(super) fn unscale_rates(entry: &mut Macro) -> bool {
     if entry.kind == MacroKind::Sequence {
         return true;
     }
-    entry.values.resize(entry.values.len().max(PARAMETER_COUNT), 0);
+    entry.values.resize(entry.values.len().max(Macro::PARAMETER_COUNT), 0);
     let new = entry.clone();
     let (bottom, top) = (i64::from(new.value(0)), i64::from(new.value(1)));
     let range = (top - bottom).abs();

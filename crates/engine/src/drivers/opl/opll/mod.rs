@@ -1,5 +1,8 @@
 //! The OPLL and the VRC7.
 
+mod drums;
+
+use drums::{DRUM_CHANNELS, Drums, KICK, STOCK_DRUM_FREQUENCIES};
 use ingot_chips::opl::{Opll, PatchSet};
 use ingot_chips::output::{Output, Stream};
 use ingot_formats::{ChannelMacro, Fm, InstrumentKind, Operator, OperatorMacro as Field};
@@ -16,26 +19,12 @@ const CLOCKS: [f64; 4] = [NTSC_CLOCK, PAL_CLOCK * 0.8, 4e6, NTSC_CLOCK / 2.0];
 const PATCH_SETS: [PatchSet; 4] = [PatchSet::Ym2413, PatchSet::Ymf281, PatchSet::Ym2423, PatchSet::Vrc7];
 
 const MELODIC: usize = 9;
-const KICK: usize = 6;
-/// The chip's channel that tunes each of kick, snare, tom, cymbal and hi-hat.
-const DRUM_CHANNELS: [usize; 5] = [6, 7, 8, 8, 7];
-/// The drums' frequencies that Yamaha recommends.
-const STOCK_DRUM_FREQUENCIES: [u16; 3] = [0x520, 0x550, 0x1c0];
 
 const FEEDBACK: usize = 0x03;
 const DRUMS: usize = 0x0e;
 const FREQUENCY: usize = 0x10;
 const KEY: usize = 0x20;
 const VOLUME: usize = 0x30;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Drums {
-    Off,
-    /// The last three channels play them, with the note choosing which.
-    ByNote,
-    /// Each has its own channel.
-    ByChannel,
-}
 
 #[derive(Clone, Copy, Default)]
 struct Voice {
@@ -86,23 +75,8 @@ impl OpllDriver {
         Self { bus: Bus::new(Opll::vrc7(), Timing::OPLL, setup.context), ..Self::new(setup, false) }
     }
 
-    fn drums_at(&self, index: usize) -> Drums {
-        if index >= KICK { self.drums } else { Drums::Off }
-    }
-
     fn exists(&self, index: usize) -> bool {
         index < if self.drums == Drums::ByChannel { self.voices.len() } else { MELODIC }
-    }
-
-    /// Which drum a channel plays; past the hi-hat, none.
-    fn drum_of(&self, channel: &Channel, index: usize, context: Context) -> Option<usize> {
-        let semitone = channel.pitch.key.rem_euclid(12) as usize;
-        match self.drums_at(index) {
-            Drums::Off => None,
-            // Played from a keyboard, every key should sound.
-            Drums::ByNote => Some(if context.live { semitone % 5 } else { semitone }),
-            Drums::ByChannel => Some(index - KICK),
-        }
     }
 
     /// Sets one of the user patch's eight registers from a channel's patch.
@@ -146,16 +120,6 @@ impl OpllDriver {
         }
     }
 
-    fn set_drum_volumes(&mut self) {
-        let [kick, snare, tom, cymbal, hi_hat] =
-            std::array::from_fn(
-                |drum| if self.drums_struck[drum] { self.drum_attenuations[drum] } else { 15 },
-            );
-        for (index, value) in (KICK..).zip([kick, hi_hat << 4 | snare, tom << 4 | cymbal]) {
-            self.bus.set(VOLUME + index, value);
-        }
-    }
-
     fn set_volume(&mut self, channel: &Channel, index: usize, context: Context) {
         match self.drums_at(index) {
             Drums::Off => self.set_patch_and_volume(channel, index, context),
@@ -166,18 +130,6 @@ impl OpllDriver {
                 self.set_drum_volumes();
             }
         }
-    }
-
-    fn set_volume_of_note(&mut self, channel: &Channel, index: usize, context: Context) {
-        let level = 15 - i32::from(self.voices[index].patch.operators[1].total_level);
-        let drum = self.drum_of(channel, index, context).unwrap_or(0).min(4);
-        self.drum_attenuations[drum] = (15 - channel.output_volume * level / 15) as u8;
-        self.set_drum_volumes();
-    }
-
-    fn write_drum_frequency(&mut self, channel: usize, frequency: u16) {
-        self.bus.write(FREQUENCY + channel, frequency as u8);
-        self.bus.write(KEY + channel, (frequency >> 8) as u8);
     }
 
     fn load(&mut self, channel: &mut Channel, index: usize, context: Context) {
@@ -202,43 +154,6 @@ impl OpllDriver {
             (KICK..)
                 .zip(frequencies)
                 .for_each(|(channel, frequency)| self.write_drum_frequency(channel, frequency & 0xfff));
-        }
-    }
-
-    fn tune_kit(&mut self, channels: &mut [Channel], index: usize) {
-        let patch = self.voices[index].patch;
-        if patch.opll_preset != DRUM_PRESET || !patch.fixed_drums {
-            return;
-        }
-        let frequencies = [patch.kick_frequency, patch.snare_hat_frequency, patch.tom_top_frequency];
-        for (other, shared) in (KICK..channels.len()).zip(DRUM_CHANNELS) {
-            if other == index || self.kit_tunes_all {
-                let frequency = i32::from(frequencies[shared - KICK]);
-                self.voices[other].fixed_frequency = (frequency & 0x1ff) << (frequency >> 9).min(16);
-                channels[other].pitch.changed |= (KICK + 1..KICK + 4).contains(&other);
-            }
-        }
-    }
-
-    fn switch_drums(&mut self, on: bool, channels: &mut [Channel]) {
-        (self.drums, self.drum_keys) = (if on { Drums::ByChannel } else { Drums::Off }, 0);
-        if on {
-            for (struck, channel) in self.drums_struck.iter_mut().zip(channels.iter().skip(KICK)) {
-                *struck = channel.key_on;
-            }
-            (KICK..MELODIC).for_each(|channel| self.write_drum_frequency(channel, 0));
-            self.set_drum_volumes();
-        }
-        self.bus.lift(DRUMS, 0x20);
-        if !on {
-            self.bus.write(DRUMS, 0);
-        }
-        for (index, channel) in channels.iter_mut().enumerate().take(MELODIC).skip(KICK) {
-            channel.instrument_changed |= !on;
-            if !on && channel.active {
-                (channel.pitch.changed, channel.key_on, channel.key_off) = (true, true, false);
-            }
-            self.bus.repeat(VOLUME + index);
         }
     }
 
