@@ -56,10 +56,7 @@ fn phrase(instrument: usize) -> Take {
         [(frame(start), Event::note_on(0, key, 1.0)), (frame(start + length), Event::note_off(0, key))]
     };
     // A bank can hold more instruments than the `instrument` parameter reaches.
-    let choice = [
-        (0, Event::Controller { channel: 0, number: 0, value: (instrument / 128) as u8 }),
-        (0, Event::ProgramChange { channel: 0, program: (instrument % 128) as u8 }),
-    ];
+    let choice = Event::choose_instrument(0, instrument).map(|event| (0, event));
     let events = choice.into_iter().chain(PHRASE.into_iter().flat_map(both_ends));
     let mut cues: Vec<_> = events.map(|(frame, event)| (frame, Cue::Event(event))).collect();
     cues.sort_by_key(|&(frame, _)| frame);

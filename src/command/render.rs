@@ -9,14 +9,13 @@ use ingot_formats::Content;
 
 use super::sound::SoundFlags;
 use super::{midi_input, progress_bar, warn};
-use crate::export::audio::{Cue, Take, outputs_for_stems};
+use crate::export::audio::{Cue, Take, outputs_for_stems, song_seconds};
 use crate::files::{Failure, read_document};
 
 /// How long a render goes on after its last note, unless told.
 const TAIL_SECONDS: f64 = 2.0;
-/// Choices of the parameters `song_playback` and `sync`.
+/// A choice of the parameter `song_playback`.
 const TRIGGERED_BY_MIDI: f32 = 1.0;
-const HOST_TEMPO: f32 = 0.0;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -92,19 +91,8 @@ impl Arguments {
 
     /// The host's time at which the song's last pass ends.
     fn song_end(&self, program: &SongProgram, values: &Values, tempo: f64) -> f64 {
-        let subsong = values.by_id("subsong") as usize;
-        let timeline = program.timeline(subsong);
-        let end = timeline.ticks_in(u32::from(self.loops) + 1);
         let beat_seconds = 60.0 / if tempo > 0.0 { tempo } else { midi_input::DEFAULT_TEMPO };
-        let rows_per_beat = match values.by_id("rows_per_beat") as u32 {
-            0 => program.rows_per_beat(subsong),
-            rows => rows,
-        };
-        let length = if tempo > 0.0 && values.by_id("sync") == HOST_TEMPO {
-            timeline.beat_of_tick(end, rows_per_beat) * beat_seconds
-        } else {
-            timeline.seconds_of_tick(end)
-        };
+        let length = song_seconds(program, values, u32::from(self.loops) + 1, tempo);
         f64::from(values.by_id("start_beat")) * beat_seconds + length
     }
 }

@@ -13,8 +13,6 @@ use crate::session::{Activity, Session, Snapshot};
 
 /// The instruments that the `instrument` parameter reaches. A bank may hold more.
 pub const CHOOSABLE_INSTRUMENTS: usize = 256;
-const PROGRAMS_IN_A_BANK: usize = 128;
-const BANK_SELECT: u8 = 0;
 
 /// The instrument that is shown, at each of its layers.
 pub struct Patch {
@@ -93,9 +91,7 @@ impl Desk<'_> {
         if index < CHOOSABLE_INSTRUMENTS && index != self.count("instrument") {
             self.set(parameter("instrument"), index as f32);
         } else if index != self.activity.instrument {
-            let select = |bank| Event::Controller { channel: 0, number: BANK_SELECT, value: bank };
-            let change = Event::ProgramChange { channel: 0, program: (index % PROGRAMS_IN_A_BANK) as u8 };
-            for event in [select((index / PROGRAMS_IN_A_BANK) as u8), change, select(0)] {
+            for event in Event::choose_instrument(0, index) {
                 self.session.play(event);
             }
         }

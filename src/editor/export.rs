@@ -11,7 +11,7 @@ use ingot_formats::Content;
 
 use super::desk::{Desk, parameter};
 use super::errands::{Subject, file_stem};
-use crate::export::audio::{Take, outputs_for_stems};
+use crate::export::audio::{Take, outputs_for_stems, song_seconds};
 use crate::export::midi::song_to_midi;
 use crate::files::{Failure, safe_name, write_bytes};
 use crate::session::Snapshot;
@@ -127,7 +127,7 @@ impl Job {
             Product::Stems { sample_rate } => {
                 let folder = new_folder(path, &self.snapshot);
                 // Unfinished files are gone by now, and only an empty folder can be removed.
-                self.write_stems(program, subsong, sample_rate, &folder)
+                self.write_stems(program, sample_rate, &folder)
                     .inspect_err(|_| _ = std::fs::remove_dir(&folder))?;
                 folder
             }
@@ -136,24 +136,10 @@ impl Job {
     }
 
     /// One pass from the song's first row, at the tempo at which it plays in the host.
-    fn write_stems(
-        &self,
-        program: SongProgram,
-        subsong: usize,
-        sample_rate: u32,
-        folder: &Path,
-    ) -> Result<(), Failure> {
-        let (timeline, project) = (program.timeline(subsong), &self.snapshot.project);
-        let end = timeline.ticks_in(1);
+    fn write_stems(&self, program: SongProgram, sample_rate: u32, folder: &Path) -> Result<(), Failure> {
+        let project = &self.snapshot.project;
         let tempo = if self.count("sync") == 0 { self.host_tempo } else { 0.0 };
-        let rows_per_beat = Some(self.count("rows_per_beat") as u32).filter(|&rows| rows > 0);
-        let seconds = match tempo > 0.0 {
-            true => {
-                timeline.beat_of_tick(end, rows_per_beat.unwrap_or(program.rows_per_beat(subsong))) * 60.0
-                    / tempo
-            }
-            false => timeline.seconds_of_tick(end),
-        };
+        let seconds = song_seconds(&program, &self.values, 1, tempo);
         let (outputs, channels) = (outputs_for_stems(&program), program.song().channel_count());
         let mut options = Options::new(sample_rate.into());
         (options.outputs, options.roms, options.voices) = (outputs, project.roms(), false);

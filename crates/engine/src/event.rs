@@ -1,5 +1,7 @@
 //! What a player does to the instrument.
 
+pub(crate) const PROGRAMS_IN_A_BANK: usize = 128;
+
 /// Channels count from 0, and keys are MIDI notes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -81,6 +83,14 @@ impl Event {
 
     pub fn note_off(channel: u8, key: u8) -> Self {
         Self::NoteOff(NoteMatch::key(channel, key))
+    }
+
+    /// A program change to any instrument of a bank. The last event selects bank 0 again, so that
+    /// a plain program change still means what it says.
+    pub fn choose_instrument(channel: u8, index: usize) -> [Self; 3] {
+        let select_bank = |value| Self::Controller { channel, number: 0, value };
+        let change = Self::ProgramChange { channel, program: (index % PROGRAMS_IN_A_BANK) as u8 };
+        [select_bank((index / PROGRAMS_IN_A_BANK) as u8), change, select_bank(0)]
     }
 
     /// A MIDI 1.0 channel message.

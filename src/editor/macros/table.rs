@@ -1,6 +1,6 @@
 //! Which macros an instrument has: those that most chips share, the operators', and any others.
 
-use ingot_engine::parameters::{CHIP_FIELDS, OPERATOR_FIELDS, operator_order};
+use ingot_engine::parameters::{OPERATOR_FIELDS, operator_order};
 use ingot_formats::ChannelMacro::*;
 use ingot_formats::{Instrument, InstrumentKind as Kind, Macro, MacroKind, MacroTarget, OperatorMacro};
 
@@ -41,7 +41,7 @@ fn common(instrument: &Instrument, wavetable_count: usize) -> Vec<Lane> {
             lanes.push(lane(Pitch, "Pitch", Scale::Pitch).adding_up());
         }
     }
-    if has_wavetables(instrument) {
+    if instrument.plays_wavetables() {
         let first = if kind == Kind::Namco163 { instrument.namco163.wave.max(0) } else { 0 };
         lanes.push(level(Waveform, "Wavetable", wavetable_count.max(2) as i32 - 1).resting_at(first));
     }
@@ -66,11 +66,6 @@ fn loudest(kind: Kind) -> i32 {
         QSound => 16383,
         _ => 15,
     }
-}
-
-fn has_wavetables(instrument: &Instrument) -> bool {
-    (instrument.kind == Kind::Sid3 && instrument.sid3.use_wavetable)
-        || CHIP_FIELDS.iter().any(|field| field.id == "wavetable" && (field.range)(instrument).is_some())
 }
 
 #[rustfmt::skip]

@@ -35,14 +35,9 @@ const SYNTH_EFFECTS: [&str; 16] = [
 /// In a file, the effects on two waves are numbered from 128.
 const SINGLE_WAVE_EFFECTS: i32 = 7;
 
+/// The SID3 has no wavetable parameters.
 fn has_wavetable(instrument: &Instrument) -> bool {
-    match instrument.kind {
-        GameBoy | PcEngine | Fds | VirtualBoy | Namco163 | Scc | WonderSwan | X1010 | NamcoWsg | Sm8521 => {
-            true
-        }
-        Sample | Snes | GbaDma | GbaMinMod => instrument.sample.use_wavetable,
-        _ => false,
-    }
+    instrument.kind != Sid3 && instrument.plays_wavetables()
 }
 
 /// A SID's waveform switches as the bits of its waveform macro.

@@ -1,5 +1,6 @@
 //! The settings and MIDI controllers that shape played notes.
 
+use crate::event::PROGRAMS_IN_A_BANK;
 use crate::level::bounded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,7 +135,7 @@ impl Controllers {
     /// Bank 1 holds the instruments from 128 on. Hosts differ in which half of the bank's number they
     /// count in, and many send the other as 0.
     pub fn program_in_bank(&self, program: u8) -> usize {
-        usize::from(self.bank[0].max(self.bank[1])) * 128 + usize::from(program)
+        usize::from(self.bank[0].max(self.bank[1])) * PROGRAMS_IN_A_BANK + usize::from(program)
     }
 
     pub fn set(&mut self, number: u8, value: u8) {

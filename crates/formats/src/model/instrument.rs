@@ -52,6 +52,18 @@ impl Instrument {
         }
     }
 
+    /// Whether the waveform macro holds wavetables' indices.
+    pub fn plays_wavetables(&self) -> bool {
+        use InstrumentKind::*;
+        match self.kind {
+            GameBoy | PcEngine | Fds | VirtualBoy | Namco163 | Scc | WonderSwan | X1010 | NamcoWsg
+            | Sm8521 => true,
+            Sample | Snes | GbaDma | GbaMinMod => self.sample.use_wavetable,
+            Sid3 => self.sid3.use_wavetable,
+            _ => false,
+        }
+    }
+
     /// What a channel of this kind plays while it has no instrument. It allocates nothing.
     pub fn fallback(kind: InstrumentKind) -> Self {
         // Attack, decay, sustain level, release, total level and multiplier.

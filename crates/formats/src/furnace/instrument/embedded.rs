@@ -5,7 +5,7 @@ use crate::bytes::Reader;
 use crate::error::Result;
 use crate::furnace::{File, Pointers, assets};
 use crate::report::Report;
-use crate::{Bank, ChannelMacro, Error, Instrument, InstrumentKind, MacroKind, Sample, Wavetable};
+use crate::{Bank, ChannelMacro, Error, Instrument, MacroKind, Sample, Wavetable};
 
 #[derive(Default)]
 struct List<'a> {
@@ -73,14 +73,14 @@ pub(super) fn gather<'b>(
     // Renumbering would damage the parameters of an envelope or an LFO.
     let has_plain_indices =
         instrument.macros.get(ChannelMacro::Waveform).is_none_or(|entry| entry.kind == MacroKind::Sequence);
-    if plays_wavetables(instrument) && has_plain_indices {
+    if instrument.plays_wavetables() && has_plain_indices {
         // A channel starts on the first wavetable, so an instrument that names none plays that.
         if wavetable_indices(instrument).all(|index| *index < 0) && !bank.wavetables.is_empty() {
             wavetables.push(0);
         }
         wavetable_indices(instrument)
             .for_each(|index| *index = enlist(&mut wavetables, *index, bank.wavetables.len()));
-    } else if plays_wavetables(instrument) && !bank.wavetables.is_empty() {
+    } else if instrument.plays_wavetables() && !bank.wavetables.is_empty() {
         report.warn(format!(
             "The wavetables of \"{}\" are left out: Furnace would damage the envelope or LFO that chooses them.",
             instrument.name
@@ -110,19 +110,6 @@ fn enlist(listed: &mut Vec<usize>, index: i32, available: usize) -> i32 {
         listed.push(wanted);
     }
     place as i32
-}
-
-/// Whether the waveform macro holds wavetables' indices.
-fn plays_wavetables(instrument: &Instrument) -> bool {
-    use InstrumentKind::*;
-    match instrument.kind {
-        GameBoy | PcEngine | Fds | VirtualBoy | Namco163 | Scc | WonderSwan | X1010 | NamcoWsg | Sm8521 => {
-            true
-        }
-        Sample | Snes | GbaDma | GbaMinMod => instrument.sample.use_wavetable,
-        Sid3 => instrument.sid3.use_wavetable,
-        _ => false,
-    }
 }
 
 fn sample_indices(instrument: &mut Instrument) -> impl Iterator<Item = &mut i16> {
